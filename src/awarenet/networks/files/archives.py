@@ -1,0 +1,112 @@
+"""Compressed files and archives, known by their first bytes and unpacked in memory only."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from awarenet.errors import AwarenetError
+from awarenet.text import MAX_BYTES, read_limited
+
+# Edge lists shrink about 4-fold and XML 30-fold. A sparse adjacency matrix can shrink 1000-fold,
+# which is why anything may unpack to ALWAYS_ALLOWED_BYTES.
+MAX_EXPANSION = 200
+ALWAYS_ALLOWED_BYTES = 128 << 20
+MAX_LAYERS = 4
+MAX_MEMBERS = 10_000
+
+_COMPRESSORS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip,
+    rb"BZh[1-9](1AY|\x17rE)": bz2,
+    rb"\xfd7zXZ": lzma,
+}
+_UNREADABLE = {
+    rb"\x28\xb5\x2f\xfd": "zstd compression is not read; unpack the file first",
+    rb"7z\xbc\xaf|Rar!\x1a": "7z and RAR archives are not read; unpack the file first",
+    rb"\xd0\xcf\x11\xe0": "this is a spreadsheet; save it as CSV",
+}
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+_CLUTTER = re.compile(
+    r"(^|/)(__MACOSX/|\.[^./]|(readme|licen[cs]e|citation)[^/]*$)|\.(html?|md|pdf|png|bib)$", re.I
+)
+# The names that publishers give the network among its side tables, the most telling first.
+_NETWORK_NAMES = (
+    r"out\..+",
+    r".+\.(edges|edgelist|mtx|net|gml|graphml)(\.(gz|bz2|xz))?",
+    r".*(edges|edge_?list|links).*",
+)
+
+
+def unpack(raw: bytes, wanted: str | None = None) -> tuple[bytes, list[str]]:
+    """The file inside any layers of compression and archiving, and a note for each member chosen.
+
+    From an archive, take the member whose base name is `wanted`, or else the evident network.
+    """
+    limit = min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * len(raw)))
+    notes = []
+    for _ in range(MAX_LAYERS + 1):
+        try:
+            opened = _open_layer(raw, wanted)
+            if opened is None:
+                return raw, notes
+            stream, member = opened
+            with stream:
+                raw = read_limited(stream, limit, "unpack this file yourself: its content passes")
+        except AwarenetError:
+            raise
+        except (*_DAMAGE, tarfile.TarError, zipfile.BadZipFile) as error:
+            raise AwarenetError(f"cannot unpack the file: {error}") from None
+        if member:
+            notes.append(f"took {member} from the archive")
+    raise AwarenetError(f"the file is packed more than {MAX_LAYERS} times over")
+
+
+def _open_layer(raw: bytes, wanted: str | None) -> tuple[IO[bytes], str | None] | None:
+    """A stream of what the outermost layer holds and its member's name, or None if unpacked."""
+    for magic, complaint in _UNREADABLE.items():
+        if re.match(magic, raw):
+            raise AwarenetError(complaint)
+    for magic, compressor in _COMPRESSORS.items():
+        if re.match(magic, raw):
+            return compressor.open(io.BytesIO(raw)), None
+    if raw.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        zipped = zipfile.ZipFile(io.BytesIO(raw))
+        if {"[Content_Types].xml", "mimetype"} & set(zipped.namelist()):
+            raise AwarenetError("this is a spreadsheet or a document; save it as CSV")
+        name = _choose((name for name in zipped.namelist() if not name.endswith("/")), wanted)
+        return zipped.open(name), name
+    if raw[257:263] in (b"ustar\0", b"ustar ") and b"\0" in raw[:512]:
+        tar = tarfile.TarFile(fileobj=io.BytesIO(raw))
+        files = {member.name: member for member in _few(tar) if member.isfile()}
+        name = _choose(files, wanted)
+        return tar.extractfile(files[name]) or io.BytesIO(), name
+    return None
+
+
+def _few(members: Iterable[Any]) -> Iterable[Any]:
+    for count, member in enumerate(members):
+        if count == MAX_MEMBERS:
+            raise AwarenetError(f"the archive has more than {MAX_MEMBERS:,} members")
+        yield member
+
+
+def _choose(members: Iterable[str], wanted: str | None) -> str:
+    names = [name for name in _few(members) if not _CLUTTER.search(name)]
+    for pattern in [re.escape(wanted)] if wanted else [*_NETWORK_NAMES, ".*"]:
+        if found := [n for n in names if re.fullmatch(pattern, PurePosixPath(n).name, re.I | re.S)]:
+            break
+    if len(found) == 1:
+        return found[0]
+    if not found:
+        raise AwarenetError(f"the archive holds no {wanted or 'network file'}")
+    raise AwarenetError(
+        f"the archive holds several files that could be meant ({', '.join(found[:6])}"
+        f"{', ...' if len(found) > 6 else ''}); unpack it and name one"
+    )

@@ -1,0 +1,117 @@
+"""Users' text files, in whichever encoding and with whichever line ends they were saved."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from awarenet.errors import AwarenetError
+
+MAX_BYTES = 4 << 30
+
+# UTF-32 comes first, as its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BLOCK = 1 << 20
+
+
+class Decoded(NamedTuple):
+    """Text as UTF-8 with "\\n" line ends, and a note if its encoding had to be guessed."""
+
+    utf8: bytes
+    notes: tuple[str, ...]
+
+
+def read_text(path: Path, encoding: str | None = None, limit: int = MAX_BYTES) -> str:
+    """The text of a file of at most `limit` bytes, with "\\n" line ends and no byte-order mark."""
+    with naming(path), Path(path).open("rb") as stream:
+        return decode(read_limited(stream, limit), encoding).utf8.decode()
+
+
+@contextmanager
+def naming(source: object) -> Iterator[None]:
+    """Put the name of a file before any complaint about it, the operating system's included."""
+    try:
+        yield
+    except AwarenetError as error:
+        raise AwarenetError(f"{source}: {error}") from None
+    except OSError as error:
+        raise AwarenetError(f"{source}: {error.strerror or error}") from None
+
+
+def read_limited(
+    stream: IO[bytes], limit: int, complaint: str = "the file is larger than"
+) -> bytes:
+    """All that is left in a stream, giving up as soon as that passes `limit` bytes."""
+    blocks, size = [], 0
+    while block := stream.read(_BLOCK):
+        size += len(block)
+        if size > limit:
+            raise AwarenetError(f"{complaint} the limit of {limit:,} bytes")
+        blocks.append(block)
+    return b"".join(blocks)
+
+
+def decode(raw: bytes, encoding: str | None = None) -> Decoded:
+    """Decode by `encoding`, else by what the bytes show, else as Windows' Western code page."""
+    notes: tuple[str, ...] = ()
+    if encoding := encoding or _wide_encoding(raw):
+        utf8 = _transcode(raw, encoding)
+    elif _is_utf8(raw):
+        utf8 = raw
+    else:
+        # Latin-1 gives a meaning to the five bytes that cp1252 leaves undefined.
+        guess = "latin-1" if any(byte in raw for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"
+        utf8 = _transcode(raw.removeprefix(codecs.BOM_UTF8), guess)
+        notes = (
+            f"not UTF-8, so guessed the encoding {guess}; "
+            "if labels look wrong, set the option `encoding`, e.g. encoding=cp1250",
+        )
+    if b"\0" in utf8:
+        raise AwarenetError("this is not a text file: it holds zero bytes")
+    # Joined files carry byte-order marks in the middle, and DOS ends a file with Ctrl-Z.
+    utf8 = utf8.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
+    if b"\r" in utf8:
+        # Python's csv module, used carelessly on Windows, doubles the carriage return.
+        utf8 = utf8.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return Decoded(utf8, notes)
+
+
+def _wide_encoding(raw: bytes) -> str | None:
+    """UTF-16 or UTF-32, by its mark or else by where digits and separators leave zero bytes."""
+    for mark, encoding in _MARKS.items():
+        if raw.startswith(mark):
+            return encoding
+    head = raw[:4096]
+    if len(head) >= 4 and not any(head[3::4]) and any(head[0::4]) and not any(head[2::4]):
+        return "utf-32-le"
+    if len(head) >= 4 and not any(head[0::4]) and any(head[3::4]) and not any(head[1::4]):
+        return "utf-32-be"
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 40, 4 * min(even, odd)):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _is_utf8(raw: bytes) -> bool:
+    try:
+        return raw.isascii() or bool(raw.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _transcode(raw: bytes, encoding: str) -> bytes:
+    try:
+        return raw.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise AwarenetError(
+            f"line {line} is not {encoding} text; set the option `encoding`, e.g. encoding=cp1252"
+        ) from None
+    except (LookupError, ValueError):
+        raise AwarenetError(f"{encoding!r} is not a known text encoding") from None
