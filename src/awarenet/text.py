@@ -1,7 +1,8 @@
 """Users' text files, in whichever encoding and with whichever line ends they were saved."""
 
 import codecs
-from collections.abc import Iterator
+import io
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -45,16 +46,18 @@ def naming(source: object) -> Iterator[None]:
 
 
 def read_limited(
-    stream: IO[bytes], limit: int, complaint: str = "the file is larger than"
+    stream: IO[bytes], limit: int | Callable[[], int], complaint: str = "the file is larger than"
 ) -> bytes:
-    """All that is left in a stream, giving up as soon as that passes `limit` bytes."""
-    blocks, size = [], 0
-    while block := stream.read(_BLOCK):
-        size += len(block)
-        if size > limit:
-            raise AwarenetError(f"{complaint} the limit of {limit:,} bytes")
-        blocks.append(block)
-    return b"".join(blocks)
+    """All that is left in a stream, giving up as soon as that passes `limit` bytes.
+
+    A limit that depends on the progress made is given as a function.
+    """
+    content = io.BytesIO()
+    while content.write(stream.read(_BLOCK)):
+        allowed = limit() if callable(limit) else limit
+        if content.tell() > allowed:
+            raise AwarenetError(f"{complaint} the limit of {allowed:,} bytes")
+    return content.getvalue()
 
 
 def decode(raw: bytes, encoding: str | None = None) -> Decoded:
@@ -62,8 +65,11 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
     notes: tuple[str, ...] = ()
     if encoding := encoding or _wide_encoding(raw):
         utf8 = _transcode(raw, encoding)
-    elif _is_utf8(raw):
+    elif raw.isascii() or b"\0" in raw:
         utf8 = raw
+    elif _is_mostly_utf8(raw):
+        # A stray byte is an error: in a code page, the rest of the file would be garbled.
+        utf8 = _transcode(raw, "utf-8")
     else:
         # Latin-1 gives a meaning to the five bytes that cp1252 leaves undefined.
         guess = "latin-1" if any(byte in raw for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"
@@ -73,13 +79,19 @@ def decode(raw: bytes, encoding: str | None = None) -> Decoded:
             "if labels look wrong, set the option `encoding`, e.g. encoding=cp1250",
         )
     if b"\0" in utf8:
-        raise AwarenetError("this is not a text file: it holds zero bytes")
+        line = line_at(utf8, utf8.index(b"\0"))
+        raise AwarenetError(f"line {line} holds a NUL byte, so this is not a text file")
     # Joined files carry byte-order marks in the middle, and DOS ends a file with Ctrl-Z.
     utf8 = utf8.replace(codecs.BOM_UTF8, b"").removesuffix(b"\x1a")
     if b"\r" in utf8:
         # Python's csv module, used carelessly on Windows, doubles the carriage return.
         utf8 = utf8.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return Decoded(utf8, notes)
+
+
+def line_at(content: bytes, offset: int) -> int:
+    """The number of the line that holds the byte at `offset`."""
+    return (content.count(b"\n", 0, offset) or content.count(b"\r", 0, offset)) + 1
 
 
 def _wide_encoding(raw: bytes) -> str | None:
@@ -98,20 +110,20 @@ def _wide_encoding(raw: bytes) -> str | None:
     return None
 
 
-def _is_utf8(raw: bytes) -> bool:
-    try:
-        return raw.isascii() or bool(raw.decode())
-    except UnicodeDecodeError:
-        return False
+def _is_mostly_utf8(raw: bytes) -> bool:
+    valid = raw.decode(errors="ignore")
+    n_stray_bytes = len(raw) - len(valid.encode())
+    return n_stray_bytes <= len(valid) - len(valid.encode("ascii", "ignore"))
 
 
 def _transcode(raw: bytes, encoding: str) -> bytes:
     try:
         return raw.decode(encoding).encode()
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
+        line = line_at(raw, error.start)
         raise AwarenetError(
-            f"line {line} is not {encoding} text; set the option `encoding`, e.g. encoding=cp1252"
+            f"line {line} is not valid {encoding}; "
+            "correct it, or set the option `encoding`, e.g. encoding=cp1252"
         ) from None
     except (LookupError, ValueError):
         raise AwarenetError(f"{encoding!r} is not a known text encoding") from None

@@ -18,7 +18,7 @@ from awarenet.text import MAX_BYTES, read_limited
 # Edge lists shrink about 4-fold and XML 30-fold. A sparse adjacency matrix can shrink 1000-fold,
 # which is why anything may unpack to ALWAYS_ALLOWED_BYTES.
 MAX_EXPANSION = 200
-ALWAYS_ALLOWED_BYTES = 128 << 20
+ALWAYS_ALLOWED_BYTES = 64 << 20
 MAX_LAYERS = 4
 MAX_MEMBERS = 10_000
 
@@ -49,16 +49,25 @@ def unpack(raw: bytes, wanted: str | None = None) -> tuple[bytes, list[str]]:
 
     From an archive, take the member whose base name is `wanted`, or else the evident network.
     """
-    limit = min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * len(raw)))
-    notes = []
+    packed_size = len(raw)
+    notes: list[str] = []
+
+    def limit() -> int:
+        """In step with the bytes consumed, so that a bomb is stopped at its start."""
+        earned = MAX_EXPANSION * min(packed_size, source.tell())
+        return min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, earned))
+
     for _ in range(MAX_LAYERS + 1):
+        source = io.BytesIO(raw)
         try:
-            opened = _open_layer(raw, wanted)
+            opened = _open_layer(source, wanted)
             if opened is None:
                 return raw, notes
             stream, member = opened
             with stream:
-                raw = read_limited(stream, limit, "unpack this file yourself: its content passes")
+                raw = read_limited(
+                    stream, limit, "unpack it first if you trust it: it unpacks beyond"
+                )
         except AwarenetError:
             raise
         except (*_DAMAGE, tarfile.TarError, zipfile.BadZipFile) as error:
@@ -68,22 +77,23 @@ def unpack(raw: bytes, wanted: str | None = None) -> tuple[bytes, list[str]]:
     raise AwarenetError(f"the file is packed more than {MAX_LAYERS} times over")
 
 
-def _open_layer(raw: bytes, wanted: str | None) -> tuple[IO[bytes], str | None] | None:
+def _open_layer(source: io.BytesIO, wanted: str | None) -> tuple[IO[bytes], str | None] | None:
     """A stream of what the outermost layer holds and its member's name, or None if unpacked."""
+    head = source.getvalue()[:512]
     for magic, complaint in _UNREADABLE.items():
-        if re.match(magic, raw):
+        if re.match(magic, head):
             raise AwarenetError(complaint)
     for magic, compressor in _COMPRESSORS.items():
-        if re.match(magic, raw):
-            return compressor.open(io.BytesIO(raw)), None
-    if raw.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        zipped = zipfile.ZipFile(io.BytesIO(raw))
+        if re.match(magic, head):
+            return compressor.open(source), None
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        zipped = zipfile.ZipFile(source)
         if {"[Content_Types].xml", "mimetype"} & set(zipped.namelist()):
             raise AwarenetError("this is a spreadsheet or a document; save it as CSV")
         name = _choose((name for name in zipped.namelist() if not name.endswith("/")), wanted)
         return zipped.open(name), name
-    if raw[257:263] in (b"ustar\0", b"ustar ") and b"\0" in raw[:512]:
-        tar = tarfile.TarFile(fileobj=io.BytesIO(raw))
+    if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head:
+        tar = tarfile.TarFile(fileobj=source)
         files = {member.name: member for member in _few(tar) if member.isfile()}
         name = _choose(files, wanted)
         return tar.extractfile(files[name]) or io.BytesIO(), name

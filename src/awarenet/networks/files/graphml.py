@@ -1,0 +1,110 @@
+"""GraphML, read with expat.
+
+igraph's reader refuses graph-tool's vector attributes, loses the ids if an attribute is called
+`id`, and skips without a word the nodes inside yEd's groups.
+"""
+
+import re
+from array import array
+from collections import defaultdict
+from itertools import count
+from xml.parsers import expat
+
+import numpy as np
+
+from awarenet.errors import AwarenetError
+from awarenet.networks.files.labels import choose_labels
+from awarenet.networks.files.parsed import DROPPED_DIRECTION, DROPPED_WEIGHTS, Parsed
+
+_NAMING_ATTRIBUTES = ("name", "label")
+
+
+class _Collector:
+    """Gathers nodes, edges and the attributes that may name nodes, as the elements go by."""
+
+    def __init__(self) -> None:
+        self.index: defaultdict[str, int] = defaultdict(count().__next__)
+        self.declared: dict[int, None] = {}
+        self.ends = array("I")
+        self.attribute_of_key: dict[str, str] = {}
+        self.names: dict[str, defaultdict[int, str]] = {}
+        self.is_directed = self.is_weighted = False
+        self.n_graphs = 0
+        self.open_tags: list[str] = []
+        self.node = 0
+        self.naming: defaultdict[int, str] | None = None
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        tag = name.rpartition(":")[2]
+        parent = self.open_tags[-1] if self.open_tags else None
+        self.open_tags.append(tag)
+        if tag == "edge" and parent == "graph":
+            self.ends.extend((self.index[attributes["source"]], self.index[attributes["target"]]))
+            self.is_directed |= attributes.get("directed") == "true"
+        elif tag == "node" and parent == "graph":
+            self.node = self.index[attributes["id"]]
+            self.declared[self.node] = None
+        elif tag == "data" and parent == "node":
+            self.naming = self.names.get(self.attribute_of_key.get(attributes.get("key", ""), ""))
+        elif tag == "key":
+            attribute = attributes.get("attr.name", "").lower()
+            self.is_weighted |= attribute == "weight" and attributes.get("for") != "node"
+            if attribute in _NAMING_ATTRIBUTES and attributes.get("for") != "edge":
+                self.attribute_of_key[attributes["id"]] = attribute
+                self.names.setdefault(attribute, defaultdict(str))
+        elif tag == "graph":
+            self.is_directed |= attributes.get("edgedefault") == "directed"
+            self.n_graphs += parent == "graphml"
+            if self.n_graphs > 1:
+                raise AwarenetError("a second graph begins; save each in its own file")
+        elif tag == "hyperedge":
+            raise AwarenetError("hyperedges are not read")
+        elif parent is None and tag != "graphml":
+            raise AwarenetError(f"this is <{tag}>, and the only XML that is read is GraphML")
+
+    def end(self, name: str) -> None:
+        self.open_tags.pop()
+        self.naming = None
+
+    def text(self, text: str) -> None:
+        if self.naming is not None:
+            self.naming[self.node] += text
+
+
+def _refuse_entity(*declaration: object) -> None:
+    raise AwarenetError("XML entities are not read, as they can expand without bound")
+
+
+def read_graphml(content: bytes) -> Parsed:
+    found = _Collector()
+    parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
+    parser.StartElementHandler = found.start
+    parser.EndElementHandler = found.end
+    parser.CharacterDataHandler = found.text
+    parser.EntityDeclHandler = _refuse_entity
+    try:
+        parser.Parse(content.lstrip(), True)
+    except expat.ExpatError as error:
+        raise AwarenetError(f"not valid XML: {error}") from None
+    except KeyError as error:
+        line = parser.CurrentLineNumber
+        raise AwarenetError(f"line {line}: <{found.open_tags[-1]}> has no {error}") from None
+    except AwarenetError as error:
+        raise AwarenetError(f"line {parser.CurrentLineNumber}: {error}") from None
+
+    # Nodes come in the order of their declarations, even if an edge mentions them earlier.
+    order = list(found.declared | dict.fromkeys(range(len(found.index))))
+    ids_by_mention = list(found.index)
+    ids = [ids_by_mention[node] for node in order]
+    # igraph, graph-tool and yEd make up the ids n0, n1 ..., and keep the real ones as data.
+    made_up = all(re.fullmatch(r"n\d+", id_) for id_ in ids)
+    names = {
+        attribute: [found.names[attribute][node] for node in order]
+        for attribute in _NAMING_ATTRIBUTES
+        if made_up and found.names.get(attribute)
+    }
+    labels, notes = choose_labels(names, ids)
+    notes += [DROPPED_DIRECTION] * found.is_directed + [DROPPED_WEIGHTS] * found.is_weighted
+    edges = np.argsort(order)[np.asarray(found.ends)].reshape(-1, 2)
+    return Parsed(edges, labels, ["read a GraphML file", *notes])

@@ -1,0 +1,108 @@
+"""Pajek and GML files, tidied where igraph would refuse or misread them, then read by it."""
+
+import html
+import re
+import tempfile
+import warnings
+from typing import Any
+
+from awarenet.errors import AwarenetError
+from awarenet.networks.files.labels import check_declared, choose_labels, counted_labels
+from awarenet.networks.files.parsed import DROPPED_DIRECTION, DROPPED_WEIGHTS, Parsed
+from awarenet.text import line_at, naming
+
+_PAJEK_SECTION = re.compile(rb"^[ \t]*+\*([A-Za-z]+)(.*)", re.M)
+_PAJEK_LINKS = {b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix"}
+_GML_ID = re.compile(rb'"[^"]*"|\b(id|source|target)(\s+)("[^"]*"|[^\s\[\]]+)')
+
+
+def read_pajek(content: bytes) -> Parsed:
+    tidied, has_arcs = _tidy_pajek(content)
+    graph = _read_with_igraph(tidied, "pajek", "Pajek")
+    names = {"label": graph.vs["name"]} if "name" in graph.vs.attributes() else {}
+    labels, notes = choose_labels(names, counted_labels(graph.vcount()))
+    return _parsed(graph, labels, ["read a Pajek file", *notes], has_arcs)
+
+
+def _tidy_pajek(content: bytes) -> tuple[bytes, bool]:
+    """The one network in a file, on the same lines, and whether any of its edges is directed."""
+    sections = list(_PAJEK_SECTION.finditer(content))
+    parts = [b"\n" * content.count(b"\n", 0, sections[0].start())] if sections else []
+    has_vertices = has_arcs = False
+    previous = b""
+    for section, following in zip(sections, [*sections[1:], None], strict=False):
+        keyword = section[1].lower()
+        body = content[section.end() : following.start() if following else None]
+        if keyword == b"vertices" and previous in (b"", b"network", *_PAJEK_LINKS):
+            with naming(f"line {line_at(content, section.start())}"):
+                if has_vertices:
+                    raise AwarenetError("a second network begins; save each in its own file")
+                if not (count := re.match(rb"\s*(\d{1,30})\b", section[2])):
+                    raise AwarenetError("*Vertices must be followed by their number")
+                check_declared(int(count[1]), 0, content)
+            has_vertices = True
+            # Only the number and the label matter, and igraph refuses some of what may follow.
+            body = re.sub(rb'(\n[ \t]*\d+[ \t]+(?:"[^"\n]*"|[^"\s]\S*)).*', rb"\1", body)
+            parts += [section[0], body]
+        elif keyword in _PAJEK_LINKS:
+            # Without the relation's name after the keyword, or the times in brackets.
+            body = re.sub(rb"\[.*", b"", body)
+            has_arcs |= keyword.startswith(b"arcs") and bool(re.search(rb"\n\s*\d", body))
+            parts += [b"*" + keyword, body]
+        else:
+            parts.append(b"\n" * body.count(b"\n"))
+        previous = keyword
+    if not has_vertices:
+        raise AwarenetError("a Pajek file needs a *Vertices line")
+    # igraph takes an empty line for the end of the file, so each becomes a comment.
+    return re.sub(rb"(?m)^[ \t]*\n", b"%\n", b"".join(parts).rstrip() + b"\n"), has_arcs
+
+
+def read_gml(content: bytes) -> Parsed:
+    if len(re.findall(rb"\n[ \t]*+graph\s*+\[", b"\n" + content)) > 1:
+        raise AwarenetError("the file holds several graphs; save each in its own file")
+    ids: dict[bytes, int] = {}
+
+    def numbered(match: re.Match[bytes]) -> bytes:
+        if not match[1]:
+            return match[0]
+        return b"%s%s%d" % (match[1], match[2], ids.setdefault(match[3].strip(b'"'), len(ids)))
+
+    # igraph takes only integer ids, and returns them as floats. Gephi writes any text.
+    graph = _read_with_igraph(_GML_ID.sub(numbered, content), "gml", "GML")
+    attributes = graph.vs.attributes()
+    if graph.vcount() and ("id" not in attributes or any(n != n for n in graph.vs["id"])):
+        raise AwarenetError("a node has no id")
+    texts = [html.unescape(id_.decode()) for id_ in ids]
+    names = {
+        key: list(map(_as_text, graph.vs[key])) for key in ("label", "name") if key in attributes
+    }
+    labels, notes = choose_labels(names, [texts[int(node["id"])] for node in graph.vs])
+    return _parsed(graph, labels, ["read a GML file", *notes], graph.is_directed())
+
+
+def _as_text(value: str | float) -> str:
+    if isinstance(value, str):
+        # igraph has decoded the named entities, but leaves the numbered ones.
+        return re.sub(r"&#\w{1,8};", lambda entity: html.unescape(entity[0]), value)
+    return "" if value != value else f"{value:.15g}"
+
+
+def _read_with_igraph(content: bytes, format: str, title: str) -> Any:
+    import igraph
+
+    with tempfile.TemporaryFile() as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They concern attributes, which are not kept.
+        file.write(content)
+        file.seek(0)
+        try:
+            return igraph.Graph.Read(file, format=format)
+        except (igraph.InternalError, ValueError, OverflowError, NotImplementedError) as error:
+            cause = re.sub(r"^Error at \S+ | -- .*$", "", str(error))
+            raise AwarenetError(f"not a valid {title} file: {cause}") from None
+
+
+def _parsed(graph: Any, labels: list[str], notes: list[str], is_directed: bool) -> Parsed:
+    notes += [DROPPED_DIRECTION] * is_directed
+    notes += [DROPPED_WEIGHTS] * bool({"weight", "value"} & set(graph.es.attributes()))
+    return Parsed(graph.get_edgelist(), labels, notes)

@@ -1,0 +1,72 @@
+"""Matrix Market files, including Network Repository's looser ones."""
+
+import io
+import re
+
+import numpy as np
+
+from awarenet.errors import AwarenetError
+from awarenet.networks.files.cells import shown
+from awarenet.networks.files.labels import check_declared, counted_labels
+from awarenet.networks.files.parsed import DROPPED_DIRECTION, DROPPED_WEIGHTS, Parsed
+from awarenet.text import line_at, naming
+
+_DATA_LINE = re.compile(rb"^[ \t]*+[^%#\n].*", re.M)
+
+
+def read_matrix_market(content: bytes) -> Parsed:
+    from scipy.io import mmread
+    from scipy.sparse import coo_array
+
+    size_line = _DATA_LINE.search(content)
+    if not size_line:
+        raise AwarenetError("the file holds no data")
+    banner = re.search(rb"matrixmarket.*", content[: size_line.start()], re.I)
+    words = banner[0].lower().split() if banner else []
+    is_dense = b"array" in words
+    line = line_at(content, size_line.start())
+    sizes = size_line[0].replace(b",", b" ").split()
+    if len(sizes) != 3 - is_dense or not all(re.fullmatch(rb"\d{1,30}", size) for size in sizes):
+        expected = "rows and columns" if is_dense else "rows, columns and entries"
+        raise AwarenetError(
+            f"line {line} must count the {expected}, but is {shown(size_line[0].decode())}"
+        )
+    n_rows, n_columns = int(sizes[0]), int(sizes[1])
+    n_entries = n_rows * n_columns if is_dense else int(sizes[2])
+    is_bipartite = n_rows != n_columns
+    with naming(f"line {line}"):
+        check_declared(n_rows + is_bipartite * n_columns, n_entries, content)
+        if n_entries > 2 * len(content) or not n_rows or not n_columns:
+            raise AwarenetError("the file is cut short, or these counts are wrong")
+
+    # Banners are often wrong or mistyped, so SciPy gets one that matches the entries.
+    entries = content[size_line.end() :]
+    if b"%" in entries:
+        entries = re.sub(rb"%.*", b"", entries)
+    first_entry = _DATA_LINE.search(entries)
+    n_values = len(first_entry[0].split()) - 2 * (not is_dense) if first_entry else 0
+    field = b"complex" if b"complex" in words else b"real" if n_values else b"pattern"
+    symmetry = next((w for w in words if w.endswith((b"symmetric", b"hermitian"))), b"general")
+    if is_bipartite and symmetry != b"general":
+        raise AwarenetError(f"line {line}: a symmetric matrix must be square")
+    kind = b"array %s %s" % (field, symmetry) if is_dense else b"coordinate %s general" % field
+    top = b"%%MatrixMarket matrix " + kind + b"\n" + b"%\n" * (line - 2) + b" ".join(sizes)
+    try:
+        matrix = coo_array(mmread(io.BytesIO(b"".join([top, entries, b"\n"]))))
+    except (ValueError, OverflowError, RuntimeError) as error:
+        raise AwarenetError(f"not a valid Matrix Market file: {error}") from None
+
+    notes = ["read a Matrix Market file"]
+    edges = np.column_stack([matrix.row, matrix.col])
+    if n_zeros := int((matrix.data == 0).sum()):
+        edges = edges[matrix.data != 0]
+        notes.append(f"dropped entries of zero: {n_zeros:,}")
+    if is_bipartite:
+        edges[:, 1] += n_rows
+        labels = counted_labels(n_rows, "L") + counted_labels(n_columns, "R")
+        notes.append("not square, so rows and columns are different nodes, labelled L... and R...")
+    else:
+        labels = counted_labels(n_rows)
+        notes += [DROPPED_DIRECTION] * (symmetry == b"general")
+    notes += [DROPPED_WEIGHTS] * bool(((matrix.data != 1) & (matrix.data != 0)).any())
+    return Parsed(edges, labels, notes)
