@@ -1,0 +1,44 @@
+"""Epidemics on networks where people grow aware, protect themselves and share resources.
+
+The names here are the whole public interface; the modules behind them may change.
+"""
+
+from awarenet.errors import AwarenetError
+from awarenet.models.compartments.model import Compartments
+from awarenet.models.compartments.ready import SAUIR, SAUIS, SEIR, SIR, SIRS, SIS
+from awarenet.models.rseir.model import RSEIR
+from awarenet.models.rsis.model import RSIS
+from awarenet.networks.awareness import power_law_awareness
+from awarenet.networks.files import read_network, read_node_values
+from awarenet.networks.generators import erdos_renyi, random_regular, scale_free
+from awarenet.networks.network import Network
+from awarenet.simulation.fits import Threshold
+from awarenet.simulation.interface import simulate, threshold, time_series
+from awarenet.theory.registry import theory_thresholds
+from awarenet.version import __version__
+
+__all__ = [
+    "RSEIR",
+    "RSIS",
+    "SAUIR",
+    "SAUIS",
+    "SEIR",
+    "SIR",
+    "SIRS",
+    "SIS",
+    "AwarenetError",
+    "Compartments",
+    "Network",
+    "Threshold",
+    "__version__",
+    "erdos_renyi",
+    "power_law_awareness",
+    "random_regular",
+    "read_network",
+    "read_node_values",
+    "scale_free",
+    "simulate",
+    "theory_thresholds",
+    "threshold",
+    "time_series",
+]

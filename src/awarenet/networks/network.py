@@ -100,7 +100,7 @@ class Network:
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
-        return np.diff(self.offsets.astype(np.int64))
+        return np.diff(self.offsets).astype(np.int64)
 
     @cached_property
     def labels(self) -> list[str]:

@@ -1,0 +1,62 @@
+"""Names for things, derived from what they are."""
+
+import ast
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+PACKAGE = Path(__file__).parent
+
+
+def canonical(value: Any) -> str:
+    """JSON that is the same for equal values. An array stands in it as the hash of its numbers."""
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), default=_plain)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        numbers = np.ascontiguousarray(value, "<f8")
+        return "sha256:" + hashlib.sha256(numbers.data).hexdigest()[:32]
+    if isinstance(value, np.generic):
+        return value.item()
+    raise TypeError(f"cannot hash a {type(value).__name__}")
+
+
+def digest(value: Any, length: int = 32) -> str:
+    return hashlib.sha256(canonical(value).encode()).hexdigest()[:length]
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:32]
+
+
+def source_files(*parts: str) -> list[Path]:
+    """The modules that these files and folders of the package hold. Twins compute no result."""
+    paths = [PACKAGE / part for part in parts]
+    found = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
+    return sorted(file for file in found if file.name != "twin.py")
+
+
+@cache
+def code_digest(*parts: str) -> str:
+    """The version of some of the package's code: it changes with all but comments and layout."""
+    return digest([_bare_code(file) for file in source_files(*parts)], 12)
+
+
+@cache
+def _bare_code(path: Path) -> str:
+    text = path.read_text(encoding="utf-8")
+    if path.suffix != ".py":
+        return text
+    tree = ast.parse(text)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and ast.get_docstring(
+            node
+        ):
+            node.body = node.body[1:] or [ast.Pass()]
+    return ast.unparse(tree)

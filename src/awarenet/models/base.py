@@ -1,0 +1,123 @@
+"""What every model offers to the floors above, none of which asks for its name."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from awarenet.errors import AwarenetError, suggest
+from awarenet.hashing import code_digest
+from awarenet.models.settings import INITIAL_KEYS, RunSettings
+from awarenet.networks.network import Network
+from awarenet.spec import Spec, explained
+
+if TYPE_CHECKING:
+    from awarenet.models.request import Request
+
+Estimator = Literal["outbreak", "variability", "susceptibility"]
+
+# The code that every model's results depend on, beside the folder of its own kernel.
+SHARED_CODE = (
+    "rng.py",
+    "compiling.py",
+    "models/neighbours.py",
+    "models/request.py",
+    "models/settings.py",
+    "models/thinning.py",
+    "simulation/runs.py",
+)
+
+
+class Draws(NamedTuple):
+    """A kernel's answer: one value per realization, and [realization, time, observable]."""
+
+    outcomes: dict[str, NDArray[Any]]
+    series: NDArray[np.float64]
+
+
+Runner = Callable[["Request"], Draws]
+
+
+class Model(Spec):
+    name: ClassVar[str]
+    code: ClassVar[str]  # the kernel's folder in the package
+    allows_node_awareness: ClassVar[bool] = False
+    ratios: ClassVar[dict[str, tuple[str, str]]] = {}  # series made from two ensemble means
+
+    def __init__(self, **parameters: Any) -> None:
+        with explained():
+            super().__init__(**parameters)
+
+    def defaults(self) -> RunSettings:
+        """The paper's seeds, and a cap on time."""
+        raise NotImplementedError
+
+    def estimator(self) -> Estimator:
+        """How the threshold of this kind of transition is located."""
+        raise NotImplementedError
+
+    def observables(self) -> tuple[str, ...]:
+        """The columns of a time series."""
+        raise NotImplementedError
+
+    def outcomes(self) -> tuple[str, ...]:
+        """The averaged columns of a realization's outcome."""
+        return ("rho", "time")
+
+    def runner(self, network: Network, settings: RunSettings) -> Runner:
+        """Prepare the fast kernel. Kernels are imported only here, so that planning stays quick."""
+        raise NotImplementedError
+
+    def twin(self, network: Network) -> Runner:
+        """Prepare the slow, literal kernel that specifies the fast one."""
+        raise NotImplementedError
+
+    def seconds(
+        self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool
+    ) -> float:
+        """A rough cost of one realization; `critical` says that it lies near the threshold."""
+        raise NotImplementedError
+
+    def search_range(self, parameter: str) -> tuple[float, float]:
+        """Where a threshold is looked for unless the user says otherwise."""
+        return 1e-4, 1.0
+
+    def numbers(self) -> dict[str, Any]:
+        """The parameters that can be swept or searched."""
+        return dict(self)
+
+    def identity(self, network: Network) -> dict[str, Any]:
+        """All about this model that decides its results on this network."""
+        return {"name": self.name, **self.numbers()}
+
+    def replace(self, **numbers: Any) -> Self:
+        """A copy with other values for some parameters."""
+        return type(self)(**{**dict(self), **numbers})
+
+    def check_parameter(self, name: str) -> None:
+        if name not in self.numbers():
+            raise AwarenetError(f"unknown parameter {name!r}; {suggest(name, self.numbers())}")
+
+    def check(self, settings: RunSettings) -> None:
+        """Refuse settings that this model cannot run. Discrete time is the default."""
+        if settings.quasi_stationary:
+            raise AwarenetError(f"{self.name} has no quasi-stationary method")
+        if any(time != int(time) for time in (*settings.times, settings.max_time or 0)):
+            raise AwarenetError(
+                f"{self.name} moves in whole steps: times and max_time must be whole"
+            )
+
+    def complete(self, settings: RunSettings) -> RunSettings:
+        """The settings with this model's defaults for what they leave out."""
+        self.check(settings)
+        defaults, filled = self.defaults(), dict[str, Any]()
+        if all(getattr(settings, key) is None for key in INITIAL_KEYS):
+            filled = {key: getattr(defaults, key) for key in INITIAL_KEYS}
+        if settings.max_time is None and not settings.quasi_stationary:
+            filled["max_time"] = max((defaults.max_time or 0, *settings.times))
+        return settings.model_copy(update=filled) if filled else settings
+
+    @classmethod
+    def kernel_version(cls) -> str:
+        return code_digest(cls.code, *SHARED_CODE)

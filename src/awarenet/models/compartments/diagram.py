@@ -1,0 +1,108 @@
+"""A continuous-time model as data: states, and the transitions between them."""
+
+import ast
+import math
+import operator
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from awarenet.errors import AwarenetError, suggest
+from awarenet.spec import Spec
+
+MAX_STATES = 16
+
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+
+
+class Transition(Spec):
+    """From one state to another: at `rate` per neighbour in the states `by`, or else on its own."""
+
+    old: str = Field(alias="from")
+    new: str = Field(alias="to")
+    rate: Annotated[str, Field(max_length=200)]
+    by: Names = ()
+
+    def value(self, parameters: Mapping[str, float]) -> float:
+        place = f"the rate {self.rate!r} of {self.old} → {self.new}"
+        try:
+            value = _evaluate(ast.parse(self.rate.strip(), mode="eval").body, parameters)
+        except (SyntaxError, TypeError):
+            raise AwarenetError(f"{place} may hold numbers, parameters and + - * / ( )") from None
+        except KeyError as error:
+            hint = suggest(error.args[0], parameters)
+            raise AwarenetError(f"{place} has the unknown parameter {error}; {hint}") from None
+        except ArithmeticError:
+            value = math.nan
+        if not 0 <= value <= 1e12:
+            raise AwarenetError(f"{place} comes to {value:g}, outside 0 to 10^12")
+        return value
+
+
+def _evaluate(node: ast.expr, parameters: Mapping[str, float]) -> float:
+    if isinstance(node, ast.Name):
+        return parameters[node.id]
+    if isinstance(node, ast.Constant) and type(node.value) in (int, float):
+        return float(str(node.value))
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+        return -_evaluate(node.operand, parameters)
+    if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
+        sides = (_evaluate(side, parameters) for side in (node.left, node.right))
+        return float(_OPERATORS[type(node.op)](*sides))
+    raise TypeError
+
+
+class Diagram(Spec):
+    """Nodes start in the first state, and seeds in `seed_state`. ρ is the share in `prevalence`."""
+
+    states: Annotated[Names, Field(min_length=2, max_length=MAX_STATES)]
+    transitions: Annotated[tuple[Transition, ...], Field(min_length=1)]
+    seed_state: str
+    prevalence: Annotated[Names, Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for state in self.states:
+            if not state.isidentifier():
+                raise ValueError(f"the state {state!r} should be letters, digits and _")
+            if self.states.count(state) > 1:
+                raise ValueError(f"the state {state!r} is listed twice")
+        used = [name for t in self.transitions for name in (t.old, t.new, *t.by)]
+        for name in (*used, self.seed_state, *self.prevalence):
+            if name not in self.states:
+                raise ValueError(f"unknown state {name!r}; {suggest(name, self.states)}")
+        if self.seed_state == self.states[0]:
+            raise ValueError("seed_state must differ from the first state, where all others start")
+        for transition in self.transitions:
+            if transition.old == transition.new:
+                raise ValueError(f"a transition from {transition.old} to itself changes nothing")
+        return self
+
+    def reachable_from(self, state: str) -> set[str]:
+        """The states that one or more transitions lead to."""
+        reached: set[str] = set()
+        while more := {t.new for t in self.transitions if t.old in {state, *reached}} - reached:
+            reached |= more
+        return reached
+
+    def vital_states(self) -> set[str]:
+        """The states that can still bring infection about. With no node in them it has died out."""
+        vital = {self.seed_state, *self.prevalence}
+        while True:
+            causes = {name for t in self.transitions if t.new in vital for name in t.by or [t.old]}
+            if causes <= vital:
+                return vital
+            vital |= causes
+
+    @property
+    def is_recurrent(self) -> bool:
+        """Whether nodes can be infected again, so that an endemic state may exist."""
+        return self.seed_state in self.reachable_from(self.seed_state)

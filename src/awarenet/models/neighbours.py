@@ -1,0 +1,71 @@
+"""Visits the neighbours of many nodes in one flat loop.
+
+A loop per node ends after an unpredictable number of turns, and the mispredicted branch costs more
+than the loop. Copying neighbours in whole blocks, and keeping only as many as belong, avoids it.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from awarenet.compiling import compiled, hot_loop
+from awarenet.models.request import Nodes
+from awarenet.networks.network import Network
+from awarenet.rng import u64
+
+BLOCK = 16
+FLUSH_AT = 2048  # keeps the gathered neighbours in the first-level cache
+
+
+def gathering_room(network: Network) -> Nodes:
+    return np.empty(FLUSH_AT + int(network.degrees.max()) + BLOCK, np.uint32)
+
+
+@intrinsic
+def _copy_block(typing_context: Any, source: Any, start: Any, target: Any, to: Any) -> Any:
+    """target[to : to + BLOCK] = source[start : start + BLOCK], as one vector move."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def block(position: int) -> Any:
+            array = context.make_array(signature.args[position])
+            data = array(context, builder, arguments[position]).data
+            vector = ir.VectorType(ir.IntType(32), BLOCK).as_pointer()
+            return builder.bitcast(builder.gep(data, [arguments[position + 1]]), vector)
+
+        builder.store(builder.load(block(0), align=4), block(2), align=4)
+        return context.get_dummy_value()
+
+    return types.void(source, types.uint64, target, types.uint64), generate
+
+
+@compiled
+def gather(offsets: Nodes, neighbours: Nodes, node: Any, gathered: Nodes, size: Any) -> Any:
+    """Append a node's neighbours. Up to BLOCK entries beyond the new size are overwritten."""
+    start, stop = u64(offsets[node]), u64(offsets[node + u64(1)])
+    if stop + u64(BLOCK) > u64(len(neighbours)):  # a block could reach past the array's end
+        for edge in range(start, stop):
+            gathered[size + edge - start] = neighbours[edge]
+        return size + stop - start
+    edge = start
+    while True:
+        _copy_block(neighbours, edge, gathered, size + edge - start)
+        edge += u64(BLOCK)
+        if edge >= stop:
+            return size + stop - start
+
+
+@hot_loop
+def add_to_neighbours(
+    offsets: Nodes, neighbours: Nodes, nodes: Nodes, counts: Nodes, change: int, gathered: Nodes
+) -> None:
+    """counts[j] += change, for each neighbour j of each of the nodes."""
+    size = u64(0)
+    for i in range(len(nodes)):
+        size = gather(offsets, neighbours, nodes[i], gathered, size)
+        if size >= FLUSH_AT or i == len(nodes) - 1:
+            for j in range(size):
+                counts[gathered[j]] += change
+            size = u64(0)

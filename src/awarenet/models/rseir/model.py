@@ -1,0 +1,55 @@
+"""r-SEIR: awareness grows with local and global cases, and cuts both risk and generosity."""
+
+from awarenet.models.base import Estimator, Model, Runner
+from awarenet.models.settings import RunSettings
+from awarenet.networks.network import Network
+from awarenet.spec import Probability
+
+GROUP_AVERAGES = ("awareness", "infection", "donation", "recovery")
+
+
+class RSEIR(Model):
+    """The resource-based SEIR model of Chen et al., Complexity 2020, 8861493.
+
+    A susceptible node with m infected neighbours, among I infected in all, has
+    s = (1 - alpha)^(m + eta I + 1). Each of them exposes it with beta s, and it donates q0 s.
+    E turns I with delta. A node that receives ω recovers with 1 - (1 - mu)^(epsilon ω + 1).
+    """
+
+    name = "rseir"
+    code = "models/rseir"
+
+    beta: Probability
+    alpha: Probability
+    delta: Probability = 0.5
+    eta: Probability = 0.001
+    epsilon: Probability = 0.6
+    mu: Probability = 0.1
+    q0: Probability = 0.8
+
+    def defaults(self) -> RunSettings:
+        return RunSettings(initial_fraction=0.001, max_time=100_000)
+
+    def estimator(self) -> Estimator:
+        return "variability"
+
+    def observables(self) -> tuple[str, ...]:
+        groups = (f"{group}_{name}" for group in ("hub", "other") for name in GROUP_AVERAGES)
+        return ("S", "E", "I", "R", *groups)
+
+    def runner(self, network: Network, settings: RunSettings) -> Runner:
+        from awarenet.models.rseir import runner
+
+        return runner.prepare(self, network)
+
+    def twin(self, network: Network) -> Runner:
+        from awarenet.models.rseir import twin
+
+        return twin.prepare(self, network)
+
+    def seconds(
+        self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool
+    ) -> float:
+        size = n_nodes + n_edges / 2
+        spread = 1e-9 if critical else 30e-9 * min(1, 10 * self.beta * (1 - self.alpha) ** 2)
+        return 1e-5 + size * (spread + 3e-9 * len(settings.times))

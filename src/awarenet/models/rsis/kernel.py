@@ -1,0 +1,204 @@
+"""The fast r-SIS kernel. Its cost follows the number of events, not of steps or nodes.
+
+Every event starts at a healthy node: it is infected, or its gift cures a neighbour. Healthy nodes
+hold tickets (see `tables.Lottery`). A step draws a Poisson number of them and keeps each with the
+ratio of its node's rate to the bound (see `thinning`); steps without a draw are skipped.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from awarenet import rng
+from awarenet.compiling import compiled, entry_point, hot_loop
+from awarenet.models.neighbours import FLUSH_AT, add_to_neighbours, gather
+from awarenet.models.request import Floats, Nodes, Request, States, begin
+from awarenet.models.rsis.observe import Parameters, observe
+from awarenet.models.rsis.tables import Lottery
+from awarenet.rng import i64, u64
+
+
+class Work(NamedTuple):
+    stream: rng.Stream
+    draws: rng.Stream
+    infected: States
+    entry: Nodes  # each node's place in the tables: its row_start + m
+    tickets: Nodes  # those of all healthy nodes, and stale ones of some infected nodes
+    is_listed: States
+    infections: Nodes
+    cures: Nodes
+    gathered: Nodes
+    gift: Floats
+
+
+@entry_point
+def rsis_kernel(
+    request: Request, p: Parameters, odds: Lottery, work: Work, outcomes: Floats, series: Floats
+) -> None:
+    for run in range(request.realizations):
+        _realize(request, p, odds, work, run, outcomes[run], series[run])
+
+
+@compiled
+def _realize(
+    request: Request,
+    p: Parameters,
+    odds: Lottery,
+    work: Work,
+    run: int,
+    out: Floats,
+    series: Floats,
+) -> None:
+    infected, times = work.infected, request.times
+    n_tickets = _reset(odds, work)
+    begin(request, run, work.stream, infected)
+    frontier = _flip(request, odds, work, request.seeds, 1)  # healthy-infected edges
+    t, seen, wasted = 0.0, 0, 0
+    while True:
+        # The first draw comes `wait` steps from now; until that step ends, nothing changes.
+        total_rate = n_tickets * odds.ticket_rate if frontier else 0.0
+        wait = rng.exponential(work.stream) / total_rate if total_rate else np.inf
+        step_end = t + np.floor(wait) + 1
+        while seen < len(times) and times[seen] < step_end:
+            observe(request, p, infected, work.entry, work.gift, series[seen])
+            seen += 1
+        if step_end > request.max_time:
+            break
+        t = step_end
+        n_draws = 1 + rng.poisson(work.stream, (np.floor(wait) + 1 - wait) * total_rate)
+        draws = work.draws[:n_draws]
+        rng.fill_draws(work.stream, draws, n_tickets)
+
+        n_hits = _thin(draws, work.tickets, work.entry, odds.acts)
+        infections, cures, stale = _resolve(request, odds, work, draws[:n_hits])
+        frontier += _flip(request, odds, work, infections, 1)
+        frontier += _flip(request, odds, work, cures, -1)
+        n_tickets = _enlist(odds, work, cures, n_tickets)
+
+        wasted += stale
+        if 8 * wasted > n_tickets:  # stale tickets have cost about as much as a sweep will
+            n_tickets, wasted = _sweep(work.tickets[:n_tickets], infected, work.is_listed), 0
+
+    out[0] = _count(infected) / len(infected)
+    out[1] = request.max_time if frontier else t
+    out[2] = frontier > 0
+
+
+@compiled
+def _reset(odds: Lottery, work: Work) -> int:
+    for node in range(len(work.entry)):
+        work.infected[node] = 0
+        work.is_listed[node] = 1
+        work.entry[node] = odds.row_start[node]
+    for ticket in range(len(work.tickets)):
+        work.tickets[ticket] = odds.all_tickets[ticket]
+    return len(work.tickets)
+
+
+@compiled
+def _count(infected: States) -> int:
+    total = 0
+    for node in range(len(infected)):
+        total += infected[node]
+    return total
+
+
+@hot_loop
+def _thin(draws: rng.Stream, tickets: Nodes, entry: Nodes, acts: Nodes) -> int:
+    """Turn draws into hits, in place: the random bits above, the node below."""
+    n_hits = u64(0)
+    for i in range(len(draws)):
+        node, bits = tickets[draws[i] >> u64(32)], u64(np.uint32(draws[i]))
+        draws[n_hits] = bits << u64(32) | u64(node)
+        n_hits += u64(bits < acts[entry[node]])
+    return i64(n_hits)
+
+
+@compiled
+def _resolve(request: Request, odds: Lottery, work: Work, hits: Any) -> tuple[Nodes, Nodes, int]:
+    """Who is infected and who is cured, by the state at the step's start; and the stale hits."""
+    n_infections, n_cures = u64(0), u64(0)
+    for i in range(len(hits)):
+        node = np.uint32(hits[i])
+        healthy = u64(1) - u64(work.infected[node])
+        infects = u64(hits[i] >> u64(32) < odds.infects[work.entry[node]])
+        work.infections[n_infections] = node
+        work.cures[n_cures] = node
+        n_infections += healthy & infects
+        n_cures += healthy & ~infects
+    _choose_cured(request, odds, work, work.cures[:n_cures])
+    stale = len(hits) - i64(n_infections + n_cures)
+    return work.infections[:n_infections], work.cures[:n_cures], stale
+
+
+@compiled
+def _choose_cured(request: Request, odds: Lottery, work: Work, donors: Nodes) -> None:
+    """Replace each donor by one of its m infected neighbours, each equally likely."""
+    size, done = u64(0), 0
+    for i in range(len(donors)):
+        size = gather(request.offsets, request.neighbours, donors[i], work.gathered, size)
+        if size >= FLUSH_AT or i == len(donors) - 1:
+            _keep_infected(work.gathered[:size], work.infected)
+            start = u64(0)
+            for j in range(done, i + 1):
+                m = work.entry[donors[j]] - odds.row_start[donors[j]]
+                donors[j] = work.gathered[start + rng.index(work.stream, m)]
+                start += u64(m)
+            size, done = u64(0), i + 1
+
+
+@hot_loop
+def _keep_infected(nodes: Nodes, infected: States) -> None:
+    kept = u64(0)
+    for i in range(len(nodes)):
+        node = nodes[i]
+        nodes[kept] = node
+        kept += u64(infected[node])
+
+
+@compiled
+def _flip(request: Request, odds: Lottery, work: Work, nodes: Nodes, change: int) -> int:
+    """Infect (+1) or cure (-1) nodes, of which some may be named twice.
+
+    Returns the change in the frontier: ±Σ (k - m before - m after) over those that flip.
+    """
+    offsets, n_flips, total = request.offsets, u64(0), 0
+    for i in range(len(nodes)):
+        node = nodes[i]
+        if work.infected[node] != (change > 0):
+            work.infected[node] = change > 0
+            nodes[n_flips] = node
+            n_flips += u64(1)
+            total += i64(offsets[node + u64(1)] - offsets[node])
+            total += 2 * i64(odds.row_start[node]) - i64(work.entry[node])
+    if n_flips:
+        flips = nodes[:n_flips]
+        add_to_neighbours(offsets, request.neighbours, flips, work.entry, change, work.gathered)
+        for i in range(n_flips):
+            total -= i64(work.entry[flips[i]])
+    return change * total
+
+
+@compiled
+def _enlist(odds: Lottery, work: Work, nodes: Nodes, n_tickets: int) -> int:
+    for i in range(len(nodes)):
+        node = nodes[i]
+        if not work.is_listed[node]:
+            work.is_listed[node] = 1
+            for _ in range(odds.tickets_held[node]):
+                work.tickets[n_tickets] = node
+                n_tickets += 1
+    return n_tickets
+
+
+@hot_loop
+def _sweep(tickets: Nodes, infected: States, is_listed: States) -> int:
+    """Drop the tickets of infected nodes."""
+    kept = u64(0)
+    for ticket in range(len(tickets)):
+        node = tickets[ticket]
+        healthy = u64(1) - u64(infected[node])
+        tickets[kept] = node
+        is_listed[node] = healthy
+        kept += healthy
+    return i64(kept)

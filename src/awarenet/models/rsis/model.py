@@ -1,0 +1,87 @@
+"""r-SIS: healthy people give resources that cure their neighbours, and so expose themselves."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import PlainValidator
+
+from awarenet.models.base import Estimator, Model, Runner
+from awarenet.models.rsis.tables import Donations, tabulate
+from awarenet.models.settings import RunSettings
+from awarenet.networks.network import Network
+from awarenet.spec import Probability
+
+
+def _awareness(value: Any) -> float | NDArray[np.float64]:
+    try:
+        alpha = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        alpha = None
+    if alpha is None or alpha.ndim > 1 or isinstance(value, bool) or value is None:
+        raise ValueError(f"expected a number or one number per node, not {value!r:.60}")
+    outside = alpha[~((alpha >= 0) & (alpha <= 1))]
+    if outside.size:
+        raise ValueError(f"should lie between 0 and 1, not {outside[0]:g}")
+    alpha.flags.writeable = False
+    return alpha if alpha.ndim else float(alpha)
+
+
+class RSIS(Model):
+    """The resource-based SIS model of Chen et al., Complexity 2020, 3256415.
+
+    A healthy node with m infected neighbours donates with q = q0 (1 - alpha)^m, and is infected by
+    each of them with beta (q + c (1 - q)). A node that receives ω recovers with
+    1 - (1 - mu)^(epsilon ω). `alpha` is one number or one per node. `donation`, a function
+    q(m, alpha) of two numbers, replaces the rule for q.
+    """
+
+    name = "rsis"
+    code = "models/rsis"
+    allows_node_awareness = True
+    ratios: ClassVar = {"effective_rate": ("infection", "recovery")}
+
+    beta: Probability
+    alpha: Annotated[Any, PlainValidator(_awareness)]
+    mu: Probability = 0.1
+    epsilon: Probability = 0.6
+    q0: Probability = 0.8
+    c: Probability = 0.05
+    donation: Callable[[int, float], float] | None = None
+
+    def defaults(self) -> RunSettings:
+        return RunSettings(initial_fraction=0.1, max_time=10_000)
+
+    def estimator(self) -> Estimator:
+        return "outbreak"
+
+    def observables(self) -> tuple[str, ...]:
+        return ("rho", "donation", "infected_neighbours", "infection", "recovery")
+
+    def numbers(self) -> dict[str, Any]:
+        return {name: value for name, value in self if name != "donation"}
+
+    def donations(self, network: Network) -> Donations:
+        return tabulate(network, self.alpha, self.q0, self.donation)
+
+    def identity(self, network: Network) -> dict[str, Any]:
+        # A function is known by its values, so no edit to it or to what it calls goes unnoticed.
+        rule = {"donation": self.donations(network).q} if self.donation else {}
+        return super().identity(network) | rule
+
+    def runner(self, network: Network, settings: RunSettings) -> Runner:
+        from awarenet.models.rsis import runner
+
+        return runner.prepare(self, network)
+
+    def twin(self, network: Network) -> Runner:
+        from awarenet.models.rsis import twin
+
+        return twin.prepare(self, network)
+
+    def seconds(
+        self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool
+    ) -> float:
+        size = n_nodes + n_edges / 2
+        return 2e-6 + size * ((80e-9 if critical else 20e-9) + 3e-9 * len(settings.times))

@@ -1,0 +1,37 @@
+"""Gets the tables and the memory ready for the r-SIS kernel."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from awarenet.models.base import Runner
+from awarenet.models.neighbours import gathering_room
+from awarenet.models.request import filling
+from awarenet.models.rsis.kernel import Work, rsis_kernel
+from awarenet.models.rsis.observe import parameters_of
+from awarenet.models.rsis.tables import lottery
+from awarenet.models.thinning import most_proposals
+from awarenet.networks.network import Network
+
+if TYPE_CHECKING:
+    from awarenet.models.rsis.model import RSIS
+
+
+def prepare(model: "RSIS", network: Network) -> Runner:
+    table = model.donations(network)
+    parameters = parameters_of(model, table)
+    odds = lottery(table, model.beta, model.mu, model.epsilon, model.c)
+    n, room = network.n_nodes, most_proposals(odds.ticket_rate * len(odds.all_tickets))
+    work = Work(
+        stream=np.empty(4, np.uint64),
+        draws=np.empty(room, np.uint64),
+        infected=np.empty(n, np.uint8),
+        entry=np.empty(n, np.uint32),
+        tickets=np.empty_like(odds.all_tickets),
+        is_listed=np.empty(n, np.uint8),
+        infections=np.empty(room + 1, np.uint32),
+        cures=np.empty(room + 1, np.uint32),
+        gathered=gathering_room(network),
+        gift=np.empty(n),
+    )
+    return filling(model, rsis_kernel, parameters, odds, work)

@@ -1,0 +1,173 @@
+"""Seeded random networks, wired by igraph."""
+
+import math
+import random
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from awarenet.errors import AwarenetError
+from awarenet.networks.network import Network, check_size
+from awarenet.networks.power_law import hold_total, power_law
+from awarenet.spec import Count, Integer, Number, Positive, Rate, Spec
+
+
+class Generator(Spec):
+    kind: ClassVar[str]
+    nodes: Annotated[Integer, Field(ge=2)]
+
+    def expected_degree(self) -> float:
+        raise NotImplementedError
+
+    def build(self, seed: int | list[int] | None) -> Network:
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        check_size(self.nodes)
+        self._check()
+        check_size(self.nodes, self.nodes * self.expected_degree() / 2)
+        return self
+
+    def _check(self) -> None:
+        if self.expected_degree() > self.nodes - 1:
+            raise ValueError(f"{self.nodes} nodes cannot have degree {self.expected_degree():g}")
+
+
+class ScaleFree(Generator):
+    kind = "scale_free"
+    exponent: Annotated[Number, Field(ge=0, le=50)]
+    mean_degree: Positive | None = None
+    min_degree: Count = 3
+    max_degree: Count | None = None
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        return self.min_degree, self.max_degree or math.isqrt(self.nodes)
+
+    def _check(self) -> None:
+        low, high = self.bounds
+        if not low <= high < self.nodes:
+            raise ValueError(
+                f"degrees from {low} to {high} do not fit {self.nodes} nodes "
+                "(max_degree defaults to √nodes)"
+            )
+        if self.mean_degree is not None and not low <= self.mean_degree <= high:
+            raise ValueError(f"mean_degree must lie between {low} and {high}, the degrees' limits")
+        if low == high and low * self.nodes % 2:
+            raise ValueError("an odd number of nodes cannot all have the same odd degree")
+
+    def expected_degree(self) -> float:
+        degrees, shares = power_law(self.exponent, *self.bounds)
+        return self.mean_degree or float(degrees @ shares)
+
+    def build(self, seed: int | list[int] | None) -> Network:
+        rng = _generator(seed)
+        low, high = self.bounds
+        values, shares = power_law(self.exponent, low, high)
+        degrees = rng.choice(values, self.nodes, p=shares)
+        stubs = degrees.sum() if self.mean_degree is None else round(self.mean_degree * self.nodes)
+        if stubs % 2:
+            stubs += 1 if stubs < high * self.nodes else -1
+        return _with_degrees(hold_total(degrees, stubs, low, high, rng), rng)
+
+
+class RandomRegular(Generator):
+    kind = "random_regular"
+    degree: Count
+
+    def _check(self) -> None:
+        super()._check()
+        if self.nodes * self.degree % 2:
+            raise ValueError("an odd number of nodes cannot all have the same odd degree")
+
+    def expected_degree(self) -> float:
+        return self.degree
+
+    def build(self, seed: int | list[int] | None) -> Network:
+        return _with_degrees(np.full(self.nodes, self.degree), _generator(seed))
+
+
+class ErdosRenyi(Generator):
+    kind = "erdos_renyi"
+    mean_degree: Rate
+
+    def expected_degree(self) -> float:
+        return self.mean_degree
+
+    def build(self, seed: int | list[int] | None) -> Network:
+        n_edges = round(self.nodes * self.mean_degree / 2)
+        return _wire(lambda ig: ig.Graph.Erdos_Renyi(self.nodes, m=n_edges), _generator(seed))
+
+
+GENERATORS = {generator.kind: generator for generator in (ScaleFree, RandomRegular, ErdosRenyi)}
+
+
+def scale_free(
+    nodes: int,
+    exponent: float,
+    mean_degree: float | None = None,
+    *,
+    min_degree: int = 3,
+    max_degree: int | None = None,
+    seed: int | None = None,
+) -> Network:
+    """The uncorrelated configuration model: P(k) ∝ k^-exponent, from min_degree up to √nodes.
+
+    With `mean_degree`, stubs are added to or taken from random nodes until that mean is met.
+    """
+    shape = {"exponent": exponent, "min_degree": min_degree, "max_degree": max_degree}
+    return ScaleFree.parse({"nodes": nodes, "mean_degree": mean_degree, **shape}).build(seed)
+
+
+def random_regular(nodes: int, degree: int, *, seed: int | None = None) -> Network:
+    """A random network in which every node has the same degree."""
+    return RandomRegular.parse({"nodes": nodes, "degree": degree}).build(seed)
+
+
+def erdos_renyi(nodes: int, mean_degree: float, *, seed: int | None = None) -> Network:
+    """A uniformly random network with nodes × mean_degree / 2 edges."""
+    return ErdosRenyi.parse({"nodes": nodes, "mean_degree": mean_degree}).build(seed)
+
+
+def _generator(seed: int | list[int] | None) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise AwarenetError(f"seed: expected a whole number from 0 up, not {seed!r}") from None
+
+
+def _with_degrees(degrees: NDArray[np.int64], rng: np.random.Generator) -> Network:
+    # Pairing stubs starts again whenever it is stuck, which above the structural cut-off is always.
+    is_sparse = int(degrees.max()) ** 2 <= degrees.sum()
+    method = "fast_heur_simple" if is_sparse else "edge_switching_simple"
+
+    def pair_stubs(igraph: Any) -> Any:
+        if not igraph.is_graphical(degrees.tolist()):
+            raise AwarenetError("no simple network has the degrees drawn; lower max_degree")
+        return igraph.Graph.Degree_Sequence(degrees.tolist(), method=method)
+
+    return _wire(pair_stubs, rng)
+
+
+def _wire(make_graph: Callable[[Any], Any], rng: np.random.Generator) -> Network:
+    import igraph  # slow to import, and most commands never need it
+
+    igraph.set_random_number_generator(random.Random(int(rng.integers(2**63))))
+    try:
+        graph = make_graph(igraph)
+    finally:
+        igraph.set_random_number_generator(random)
+    # igraph's other way out is a list of tuples, which takes 15 times the memory.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "edges"
+        graph.write_edgelist(str(path))
+        n_nodes = graph.vcount()
+        del graph
+        edges = np.fromfile(path, np.uint32, sep=" ").reshape(-1, 2)
+    return Network.from_edges(edges, n_nodes)

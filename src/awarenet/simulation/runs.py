@@ -1,0 +1,116 @@
+"""Runs a range of realizations. Each one's result depends only on what it is."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from awarenet.errors import AwarenetError
+from awarenet.hashing import canonical
+from awarenet.models.base import Model
+from awarenet.models.settings import RunSettings
+from awarenet.networks.network import Network
+
+_SERIES_VALUES_AT_ONCE = 2_000_000
+_COARSE, _FINE = 2.0**16, 2.0**52
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Outcomes per realization, and time series summed over the realizations.
+
+    `sums[part, time, observable]` holds the count, and the sums of values and of their squares as
+    two integers each (units of 2^-16 and 2^-52). Integers add exactly, so the total is the same
+    however the realizations were divided.
+    """
+
+    outcomes: dict[str, NDArray[Any]]
+    sums: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.outcomes.values())))
+
+    @staticmethod
+    def join(parts: Sequence["Runs"]) -> "Runs":
+        if len(parts) == 1:
+            return parts[0]
+        columns = parts[0].outcomes
+        outcomes = {name: np.concatenate([p.outcomes[name] for p in parts]) for name in columns}
+        return Runs(outcomes, np.sum([part.sums for part in parts], axis=0))
+
+    def moments(self) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.float64]]:
+        """Per time and observable: how many runs count, their sum, and their sum of squares."""
+        count, coarse, fine, coarse_squares, fine_squares = self.sums
+        return (
+            count,
+            coarse / _COARSE + fine / _FINE,
+            coarse_squares / _COARSE + fine_squares / _FINE,
+        )
+
+
+def _exact_sums(series: NDArray[np.float64]) -> NDArray[np.int64]:
+    values = np.nan_to_num(series)
+    parts = [~np.isnan(series)]
+    for power in (values, values**2):
+        coarse = np.rint(power * _COARSE)
+        parts += [coarse, np.rint((power - coarse / _COARSE) * _FINE)]
+    return np.stack([part.astype(np.int64).sum(axis=0) for part in parts])
+
+
+def identity(
+    model: Model, network: Network, settings: RunSettings, seed: int, replica: int = 0
+) -> dict[str, Any]:
+    """All that decides a realization, but for its index and the kernel's version."""
+    settings = model.complete(settings)
+    named = settings.initial_nodes
+    seeds = (
+        np.unique(network.indices(named)).tolist() if named else settings.n_seeds(network.n_nodes)
+    )
+    if not named and settings.n_seeds(network.n_nodes) > network.n_nodes:
+        raise AwarenetError(f"initial_count is {seeds:,}, but there are {network.n_nodes:,} nodes")
+    lengths = settings.quasi_stationary
+    return {
+        "process": {
+            "model": model.identity(network),
+            "network": network.digest,
+            "seeds": seeds,
+            "seed": seed,
+            "replica": replica,
+        },
+        "max_time": settings.max_time,
+        "times": settings.times,
+        "quasi_stationary": lengths and dict(lengths),
+    }
+
+
+def realize(
+    model: Model,
+    network: Network,
+    settings: RunSettings,
+    seed: int,
+    indices: range,
+    *,
+    replica: int = 0,
+    twin: bool = False,
+) -> Runs:
+    from awarenet.models.request import Request  # imports numba, which planning does without
+
+    settings = model.complete(settings)
+    # The stream ignores when a run is stopped, so a longer run continues a shorter one.
+    process = identity(model, network, settings, seed, replica)["process"]
+    key = np.frombuffer(hashlib.sha256(canonical(process).encode()).digest(), "<u8").copy()
+    are_named = isinstance(process["seeds"], list)
+    seeds = (np.array if are_named else np.empty)(process["seeds"], np.uint32)
+    times, max_time = np.array(settings.times, float), float(settings.max_time or 0)
+
+    run = model.twin(network) if twin else model.runner(network, settings)
+    at_once = max(1, _SERIES_VALUES_AT_ONCE // (1 + len(times) * len(model.observables())))
+    graph, parts = (network.offsets, network.neighbours), []
+    for first in range(indices.start, indices.stop, at_once):
+        count = min(at_once, indices.stop - first)
+        draws = run(Request(*graph, key, first, count, seeds, are_named, max_time, times))
+        parts.append(Runs(draws.outcomes, _exact_sums(draws.series)))
+    return Runs.join(parts)

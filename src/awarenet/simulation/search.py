@@ -1,0 +1,176 @@
+"""Finds the window in which a threshold lies.
+
+A search is a generator: it yields the probes that it wants simulated and is sent their tallies, so
+the same code runs in a notebook and across MPI ranks. Probes lie on a fixed geometric lattice, and
+the pilot runs that place the window do not depend on how many realizations are asked for. A search
+with more realizations therefore extends the earlier one.
+"""
+
+import math
+from collections.abc import Generator
+from typing import Annotated, Any, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from awarenet.errors import AwarenetError
+from awarenet.models.base import Estimator, Model
+from awarenet.models.settings import QuasiStationary, RunSettings
+from awarenet.simulation.fits import side
+from awarenet.simulation.statistics import STATISTICS, Floats, mean_rho
+from awarenet.spec import Count, Number, Positive, Spec
+
+OCTAVE = 256  # lattice sites per doubling: steps of 0.27 %
+PILOT_NETWORKS = 8
+WINDOW_POINTS = {"outbreak": 6, "variability": 9, "susceptibility": 9}
+
+
+class Search(Spec):
+    """What is left out here comes from the model: see `complete`."""
+
+    parameter: str = "beta"
+    estimator: Estimator | None = None
+    low: Positive | None = None
+    high: Positive | None = None
+    outbreak_size: Annotated[Number, Field(ge=0, lt=1)] = 0.5
+    realizations: Count | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low and self.high and self.low * 1.05 > self.high:
+            raise ValueError(f"high ({self.high:g}) should lie well above low ({self.low:g})")
+        return self
+
+    def complete(self, model: Model, settings: RunSettings) -> tuple["Plan", RunSettings]:
+        model.check_parameter(self.parameter)
+        low, high = model.search_range(self.parameter)
+        low, high = self.low or min(low, (self.high or high) / 100), self.high or high
+        if low * 1.05 > high:
+            raise AwarenetError(f"low ({low:g}) should lie well below high ({high:g})")
+        for value in (low, high):
+            model.replace(**{self.parameter: value})
+        estimator = self.estimator or model.estimator()
+        # An absorbed run says nothing about χ, so runs are conditioned unless told when to stop.
+        is_open_ended = settings.max_time is None and not settings.quasi_stationary
+        if estimator == model.estimator() == "susceptibility" and is_open_ended:
+            settings = settings.model_copy(update={"quasi_stationary": QuasiStationary()})
+        return Plan(self.parameter, estimator, low, high, self.outbreak_size), settings
+
+
+class Plan(NamedTuple):
+    parameter: str
+    estimator: Estimator
+    low: float
+    high: float
+    outbreak_size: float
+
+    def pilot_runs(self, settings: RunSettings, n_nodes: int) -> int:
+        """Enough to tell the peak or the half-way point from its surroundings."""
+        if self.estimator == "outbreak":
+            return 8
+        return 2 if settings.quasi_stationary else max(400, 6000 // settings.n_seeds(n_nodes))
+
+    def usual_runs(self, settings: RunSettings, n_nodes: int) -> int:
+        """Realizations per point of the window, if the user names none."""
+        return self.pilot_runs(settings, n_nodes) * (20 if self.estimator == "outbreak" else 5)
+
+
+class Probe(NamedTuple):
+    value: float
+    is_pilot: bool
+
+
+Steps = Generator[list[Probe], list[Floats], Any]
+
+
+def find_window(plan: Plan) -> Generator[list[Probe], list[Floats], dict[float, Floats]]:
+    """Returns the tallies of the full runs across the window, by ascending value."""
+    scout = _Scout(plan)
+    is_step = plan.estimator == "outbreak"
+    first, last = yield from (scout.around_step() if is_step else scout.around_peak())
+    gaps = WINDOW_POINTS[plan.estimator] - 1
+    spacing = max(1, round((last - first) / gaps))
+    sites = [first + i * spacing for i in range(gaps)] + [max(last, first + gaps * spacing)]
+
+    window: dict[float, Floats] = {}
+    while values := sorted({scout.value(site) for site in sites} - window.keys()):
+        tallies = yield [Probe(value, False) for value in values]
+        window = dict(sorted((window | dict(zip(values, tallies, strict=True))).items()))
+        totals = np.array([groups.sum(axis=0) for groups in window.values()])
+        status = side(plan.estimator, np.array(list(window)), totals)
+        if status != "found":  # the pilot runs misled: move on, as far as the range allows
+            edge, way = (max(sites), 1) if status == "above range" else (min(sites), -1)
+            sites += [edge + way * spacing, edge + 2 * way * spacing]
+            spacing += spacing // 2 + 1
+    return window
+
+
+class _Scout:
+    """Places the window with a few pilot runs per site."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.first = math.floor(OCTAVE * math.log2(plan.low))
+        self.last = math.ceil(OCTAVE * math.log2(plan.high))
+        self.totals: dict[int, Floats] = {}
+
+    def value(self, site: int) -> float:
+        return min(max(float(f"{2 ** (site / OCTAVE):.5g}"), self.plan.low), self.plan.high)
+
+    def clip(self, site: int) -> int:
+        return min(max(site, self.first), self.last)
+
+    def look(self, *sites: int) -> Steps:
+        if new := sorted(set(sites) - self.totals.keys()):
+            tallies = yield [Probe(self.value(site), True) for site in new]
+            self.totals |= {site: t.sum(axis=0) for site, t in zip(new, tallies, strict=True)}
+        return [float(STATISTICS[self.plan.estimator](self.totals[site])) for site in sites]
+
+    def around_step(self) -> Steps:
+        below, above = self.first, self.last
+        while above - below > 2:
+            middle = (below + above) // 2
+            (share,) = yield from self.look(middle)
+            below, above = (below, middle) if share >= 0.5 else (middle, above)
+        centre = (below + above) // 2
+        first = yield from self.edge(centre, -3, lambda share: share < 0.2, refinements=0)
+        last = yield from self.edge(centre, 3, lambda share: share > 0.8, refinements=0)
+        return first, last
+
+    def around_peak(self) -> Steps:
+        # Upwards, since runs far above the threshold cost the most.
+        heights: dict[int, float] = {}
+        for site in [*range(self.first, self.last, OCTAVE), self.last]:
+            (heights[site],) = yield from self.look(site)
+            top = max(reversed(heights), key=heights.__getitem__)
+            has_grown = mean_rho(self.totals[site]) > 3 * mean_rho(self.totals[top])
+            if has_grown and heights[site] < 0.6 * heights[top]:
+                break
+
+        step = OCTAVE // 2
+        while True:
+            sites = [top, self.clip(top - step), self.clip(top + step)]
+            nearby = yield from self.look(*sites)
+            top = sites[int(np.argmax(nearby))]
+            if min(nearby) >= 0.6 * max(nearby) or step <= 4:
+                break
+            step //= 2
+        floor = 0.7 * max(nearby)
+        first = yield from self.edge(top, -step, lambda height: height <= floor, refinements=2)
+        last = yield from self.edge(top, step, lambda height: height <= floor, refinements=2)
+        return first, last
+
+    def edge(self, centre: int, step: int, is_outside: Any, refinements: int) -> Steps:
+        """Walk away from the centre in growing steps, to the first site outside the window."""
+        inside = centre
+        while not is_outside(*(yield from self.look(outside := self.clip(centre + step)))):
+            if outside == inside:
+                return outside
+            inside, step = outside, round(1.6 * step)
+        for _ in range(refinements):
+            middle = (inside + outside) // 2
+            if is_outside(*(yield from self.look(middle))):
+                outside = middle
+            else:
+                inside = middle
+        return outside

@@ -1,0 +1,92 @@
+"""Ensemble statistics, and their uncertainty by the jackknife over independent groups of runs.
+
+The groups are the networks, so an interval includes the spread from network to network. Runs on a
+single network are dealt into groups in turn.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Outcomes = Mapping[str, NDArray[Any]]
+
+GROUPS_ON_ONE_NETWORK = 20
+COUNT, SUM, SQUARES, OUTBREAKS, CAPPED = range(5)
+
+
+class Estimate(NamedTuple):
+    """The squares of `deviations`, one per group, add up to the value's variance."""
+
+    value: Any
+    deviations: Floats
+
+    @property
+    def margin(self) -> Any:
+        """Half the width of the 95 % interval."""
+        from scipy.special import stdtrit
+
+        if len(self.deviations) < 2:
+            return np.full_like(self.value, np.nan, float)
+        error = np.sqrt((self.deviations**2).sum(axis=0))
+        return stdtrit(len(self.deviations) - 1, 0.975) * error
+
+
+def group_sums(per_network: Sequence[Floats]) -> Floats:
+    """From [column, run] for each network to the sums [group, column]."""
+    if len(per_network) > 1:
+        return np.array([values.sum(axis=1) for values in per_network])
+    values = per_network[0]
+    groups = min(GROUPS_ON_ONE_NETWORK, values.shape[1])
+    return np.array([values[:, group::groups].sum(axis=1) for group in range(groups)])
+
+
+def tally(per_network: Sequence[Outcomes], outbreak_size: float) -> Floats:
+    """All that the statistics of ρ need: [group, COUNT … CAPPED]."""
+
+    def columns(runs: Outcomes) -> Floats:
+        rho = runs["rho"]
+        squares = rho**2 + runs.get("rho_variance", 0)  # a quasi-stationary run is a time average
+        return np.array([np.ones(len(rho)), rho, squares, rho > outbreak_size, runs["capped"]])
+
+    return group_sums([columns(runs) for runs in per_network])
+
+
+def jackknife(statistic: Callable[[Floats], Any], sums: Floats) -> Estimate:
+    """`sums` has the groups first. `statistic` takes such totals, several at once."""
+    total, n = sums.sum(axis=0, keepdims=True), len(sums)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        values = statistic(np.concatenate([total, total - sums]) if n > 1 else total)
+    left_out = values[1:] if n > 1 else values
+    return Estimate(values[0], (left_out.mean(axis=0) - left_out) * np.sqrt((n - 1) / n))
+
+
+def mean_rho(totals: Floats) -> Floats:
+    return totals[..., SUM] / totals[..., COUNT]
+
+
+def outbreak_share(totals: Floats) -> Floats:
+    return totals[..., OUTBREAKS] / totals[..., COUNT]
+
+
+def susceptibility(totals: Floats) -> Floats:
+    """χ / N = (⟨ρ²⟩ - ⟨ρ⟩²) / ⟨ρ⟩. With no infection at all there is no fluctuation: zero."""
+    mean = mean_rho(totals)
+    variance = totals[..., SQUARES] / totals[..., COUNT] - mean**2
+    is_rounding = variance <= 1e-12 * mean**2
+    return np.where(is_rounding, 0, variance) / np.where(mean > 0, mean, 1)
+
+
+def variability(totals: Floats) -> Floats:
+    """Δ = std(ρ) / ⟨ρ⟩."""
+    mean = mean_rho(totals)
+    return np.sqrt(susceptibility(totals) / np.where(mean > 0, mean, 1))
+
+
+STATISTICS = {
+    "outbreak": outbreak_share,
+    "variability": variability,
+    "susceptibility": susceptibility,
+}

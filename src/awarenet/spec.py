@@ -1,0 +1,87 @@
+"""The base of every validated description, and the number types they share."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from awarenet.errors import AwarenetError, suggest
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"expected a number, not {value}")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
+Probability = Annotated[Number, Field(ge=0, le=1)]
+Rate = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Integer = Annotated[int, BeforeValidator(_not_boolean)]
+Count = Annotated[Integer, Field(ge=1)]
+Seed = Annotated[Integer, Field(ge=0, lt=2**63)]
+
+
+class Spec(BaseModel):
+    """Immutable, and strict about unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        populate_by_name=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in data:
+                if key not in known and key not in cls.model_fields:
+                    raise ValueError(f"unknown key {key!r}; {suggest(key, known)}")
+        return data
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        with explained():
+            return cls.model_validate(data)
+
+
+@contextmanager
+def explained(place: object = None) -> Iterator[None]:
+    """Turn a failure inside into one readable error that starts with `place`."""
+    prefix = "" if place is None else f"{place}: "
+    try:
+        yield
+    except ValidationError as error:
+        raise AwarenetError(prefix + _first_problem(error)) from None
+    except AwarenetError as error:
+        raise AwarenetError(f"{prefix}{error}") from None
+
+
+def _first_problem(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    # pydantic puts the branches of a union into the location; they mean nothing to a user.
+    steps = [str(step) for step in problem["loc"] if "[" not in str(step)]
+    place = ".".join(step for step in steps if step not in ("str", "float", "int", "bool"))
+    if problem["type"] == "value_error":
+        cause = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        cause = "this key is required"
+    elif problem["type"] in ("model_type", "dict_type", "dataclass_type"):
+        cause = f"expected keys with values, not {problem['input']!r:.60}"
+    else:
+        wanted = problem["msg"].replace("Input should", "should").replace("valid tuple", "list")
+        cause = f"{wanted[0].lower()}{wanted[1:]}, not {problem['input']!r:.60}"
+    return f"{place}: {cause}" if place else cause

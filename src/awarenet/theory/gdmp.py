@@ -1,0 +1,79 @@
+"""Message passing for r-SIS: Eqs. 7-14 of Chen et al., Complexity 2020, 3256415.
+
+On the edge j → i, node i counts m = 1 + Σ_{h≠j} θ_{h→i} infected neighbours (Eq. 8). That m sets
+both its gift to j and its risk from j.
+"""
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from awarenet.models.rsis.model import RSIS
+from awarenet.models.settings import RunSettings
+from awarenet.networks.network import Network
+
+MAX_STEPS = 20_000
+_SETTLED = 1e-8  # mean change per node and step
+
+
+def curve(model: RSIS, network: Network, settings: RunSettings) -> dict[str, float]:
+    rho, capped = _end(model, network, settings, above=0.999, below=1e-3)
+    return {"rho": rho, "capped": capped}
+
+
+def threshold(model: RSIS, network: Network, settings: RunSettings) -> float:
+    """The β from which the iteration passes ρ = 1/2, to 0.2 %; NaN if that cannot be told."""
+    low, high = limits = model.search_range("beta")
+    level = max(0.5, (1 + _start(network, settings)) / 2 - 0.05)
+    while high > 1.004 * low:
+        middle = math.sqrt(low * high)
+        rho, capped = _end(model.replace(beta=middle), network, settings, above=level, below=1e-2)
+        if capped:
+            return math.nan
+        low, high = (low, middle) if rho > level else (middle, high)
+    return math.nan if low == limits[0] or high == limits[1] else math.sqrt(low * high)
+
+
+def _start(network: Network, settings: RunSettings) -> float:
+    return settings.n_seeds(network.n_nodes) / network.n_nodes
+
+
+def _end(
+    model: RSIS, network: Network, settings: RunSettings, above: float, below: float
+) -> tuple[float, bool]:
+    """ρ once it is over `above`, under `below` times its start, or at rest; and if capped."""
+    start = _start(network, settings)
+    for _, (rho, change) in zip(range(MAX_STEPS), iterate(model, network, start), strict=False):
+        if rho > above or rho < below * start or change < _SETTLED:
+            return rho, False
+    return rho, True
+
+
+def iterate(model: RSIS, network: Network, start: float) -> Iterator[tuple[float, float]]:
+    """After each step: ρ, and the mean change of the nodes' probabilities."""
+    from awarenet.theory.gdmp_steps import count_infected, update
+
+    model.donations(network)  # checks that alpha fits the network
+    order, offsets, reverse = _by_degree(network)
+    with np.errstate(divide="ignore"):
+        decay = np.log1p(-np.broadcast_to(model.alpha, network.n_nodes)[order])
+    rho = np.full(network.n_nodes, start)
+    incoming, outgoing, m, willing, gift = np.full((5, len(reverse)), start)
+    recovery = model.epsilon * math.log1p(-min(model.mu, 1 - 1e-16))
+    numbers = model.beta, model.c, model.q0, recovery
+    while True:
+        count_infected(offsets, incoming, decay, m, willing)
+        np.exp(willing, out=willing)  # numpy's exp is vectorised, and numba's is not
+        change = update(offsets, reverse, numbers, m, willing, gift, incoming, outgoing, rho)
+        yield float(rho.mean()), change
+
+
+@lru_cache(maxsize=2)
+def _by_degree(network: Network) -> tuple[Any, Any, Any]:
+    """Nodes in order of degree, so that loops end predictably; and each directed edge's reverse."""
+    order = np.argsort(network.degrees, kind="stable")
+    ranked = Network.from_edges(np.argsort(order)[network.edges], network.n_nodes)
+    return order, ranked.offsets, np.argsort(ranked.neighbours, kind="stable").astype(np.uint32)

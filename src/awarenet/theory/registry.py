@@ -1,0 +1,77 @@
+"""The theories by name, and which models each describes."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from awarenet.errors import AwarenetError, suggest
+from awarenet.hashing import code_digest
+from awarenet.models.base import Model
+from awarenet.models.settings import RunSettings
+from awarenet.networks.network import Network
+from awarenet.theory import degree_based, gdmp, non_backtracking
+
+PARAMETER = "beta"  # every theory's threshold and curve is in this
+
+
+class Theory(NamedTuple):
+    label: str
+    models: tuple[str, ...]
+    threshold: Callable[[Any, Network, RunSettings], float]
+    curve: Callable[[Any, Network, RunSettings], dict[str, float]] | None = None
+    columns: tuple[str, ...] = ()  # of the curve
+    networks: int = 100  # a study averages it over at most so many
+    seconds_per_edge: float = 1e-8  # for a threshold; a point of the curve costs a quarter
+
+
+THEORIES = {
+    "gdmp": Theory("GDMP", ("rsis",), gdmp.threshold, gdmp.curve, ("rho",), 1, 4e-5),
+    "non_backtracking": Theory(
+        "non-backtracking", ("rsis",), non_backtracking.threshold, networks=1, seconds_per_edge=1e-6
+    ),
+    "branching": Theory("branching theory", ("rseir",), degree_based.branching_threshold),
+    "mean_field": Theory(
+        "mean field",
+        ("sauis", "sis"),
+        degree_based.mean_field_threshold,
+        degree_based.mean_field_curve,
+        ("rho", "I", "f"),
+    ),
+    "cavity": Theory(
+        "cavity theory",
+        ("sauir", "sir", "seir"),
+        degree_based.cavity_threshold,
+        degree_based.cavity_curve,
+        ("f",),
+    ),
+}
+
+
+def theories_for(model: Model) -> list[str]:
+    if getattr(model, "donation", None):  # the theories assume the papers' rule
+        return []
+    return [name for name, theory in THEORIES.items() if model.name in theory.models]
+
+
+def theory_named(name: str, model: Model) -> Theory:
+    if name not in (known := theories_for(model)):
+        raise AwarenetError(f"this model has no theory {name!r}; {suggest(name, known)}")
+    return THEORIES[name]
+
+
+def theory_version() -> str:
+    return code_digest("theory")
+
+
+def theory_thresholds(
+    model: Model,
+    network: Network,
+    *,
+    initial_fraction: float | None = None,
+    initial_count: int | None = None,
+) -> dict[str, float]:
+    """The threshold in β by each theory of this model; NaN where a theory finds none."""
+    start = {"initial_fraction": initial_fraction, "initial_count": initial_count}
+    settings = model.complete(RunSettings.parse(start))
+    return {
+        name: THEORIES[name].threshold(model, network, settings) for name in theories_for(model)
+    }
