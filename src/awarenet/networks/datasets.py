@@ -74,8 +74,7 @@ def read_dataset(name: str, folder: Path) -> "Network":
     path = Path(folder) / dataset.file_name
     if not path.exists():
         raise AwarenetError(f"{path} is missing; `snakemake fetch_networks` downloads it")
-    with naming(path):
-        return _checked(path, dataset)
+    return _checked(path, dataset)
 
 
 def fetch(name: str, folder: Path, mirror: str | None = None) -> Path:
@@ -93,12 +92,11 @@ def fetch(name: str, folder: Path, mirror: str | None = None) -> Path:
     with naming(url):
         content, _ = unpack(_download(url), wanted=dataset.file_name)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    with naming(path):
+    with naming(f"fetching {url} into {folder}"):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             partial.write_bytes(content)
-            with naming(f"as downloaded from {url}"):
-                _checked(partial, dataset)
+            _checked(partial, dataset)
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
@@ -117,7 +115,7 @@ def _checked(path: Path, dataset: Dataset) -> "Network":
     network = read_network(path)
     if (network.n_nodes, network.n_edges) != (dataset.n_nodes, dataset.n_edges):
         raise AwarenetError(
-            f"expected {dataset.n_nodes:,} nodes and {dataset.n_edges:,} edges, "
+            f"{path}: expected {dataset.n_nodes:,} nodes and {dataset.n_edges:,} edges, "
             f"but found {network.n_nodes:,} and {network.n_edges:,}"
         )
     return network

@@ -102,35 +102,45 @@ def _by_convention(columns: list[_Column]) -> tuple[_Column, _Column]:
         _refuse("the first two columns have no label in common", first.index, third.index)
     if third.is_measured or "" in third.cells or third.is_numeric != second.is_numeric:
         return first, second
-    return (second, third) if _time_comes_first(first, second, third) else (first, second)
-
-
-def _time_comes_first(first: _Column, second: _Column, third: _Column) -> bool:
-    """Tell `t i j` from `i j weight` and `i j t`."""
-    early, late = first.overlap(second), second.overlap(third)
-    if first.is_measured or (first.is_numeric and not second.is_numeric and late):
-        return True
-    # A column that is not a node's equals its neighbour by chance, which true ends seldom do.
-    false_loops = first.loops(second) - second.loops(third)
-    if false_loops < 0 or late < early:
-        return False
-    if first.is_clock and not second.is_clock and (late or len(first.values) > 2):
-        return True
-    if len(second.values & third.values) >= 10:
-        if late >= 0.5 and late > 2 * early and first.rises:
-            return True
-        is_unclear = late > 2 * early or (late >= 0.5 and false_loops > 0)
-    else:
-        is_unclear = late >= 0.25 and not early and len(first.values) > 1
-        is_unclear |= late >= 0.5 and false_loops > 0
-    if is_unclear:
+    time_comes_first = _time_comes_first(first, second, third)
+    if time_comes_first is None:
         _refuse(
             f"the nodes could be in columns {first.index + 1} and {second.index + 1} or, if a time "
             f"comes first, in {second.index + 1} and {third.index + 1}",
             second.index,
             third.index,
         )
-    return False
+    return (second, third) if time_comes_first else (first, second)
+
+
+def _time_comes_first(first: _Column, second: _Column, third: _Column) -> bool | None:
+    """Tell `t i j` from `i j weight` and `i j t`, or return None if the content fits both."""
+    early, late = first.overlap(second), second.overlap(third)
+    if first.is_measured:
+        return True
+    if not second.is_numeric:
+        if first.is_numeric:
+            return True if late or first.is_clock else None
+        return None if late > 2 * early else False
+
+    # A column that is not a node's equals its neighbour by chance, which true ends seldom do.
+    early_loops, late_loops = first.loops(second), second.loops(third)
+    if late_loops > early_loops:
+        return False
+    if first.is_clock and not second.is_clock and late >= early:
+        return True if late else None
+    many_shared = len(second.values & third.values) >= 10
+    if many_shared and late >= 0.5 and late > 2 * early and first.rises and len(first.values) > 9:
+        return True
+    numbers_the_rows = first.rises and len(first.values) == len(first.cells) >= 8
+    is_star = first.values <= {"0", "1"}
+    doubts = (
+        many_shared and late > 2 * early,
+        late >= 0.25 and not early and not is_star,
+        late >= max(0.5, early) and early_loops > late_loops,
+        late >= 0.25 and numbers_the_rows and not late_loops,
+    )
+    return None if any(doubts) else False
 
 
 def _refuse(cause: str, first: int, second: int) -> NoReturn:

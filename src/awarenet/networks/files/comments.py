@@ -10,7 +10,7 @@ _LOOKED_AT = 1 << 20
 _ANY_SIGN = rb"(?!%s)[#%%]|//" % SPREADSHEET_ERROR.encode()
 _SIGN_BUT_NOT_HASHTAG = rb"%|//|#(?![\w\x80-\xff])"
 _HASHTAG_IN_SECOND_CELL = re.compile(
-    rb"^(?:[^\t,;\n]+[\t,;] ?|[^\s,;]+ +(?=[^\t,;\n]*$))#[\w\x80-\xff]", re.M
+    rb"^(?:[^\t,;\n]+[\t,;] ?|[^\s,;]++ ++(?=[^\t,;\n]*$))#[\w\x80-\xff]", re.M
 )
 
 

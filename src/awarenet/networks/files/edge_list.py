@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import filterfalse
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import are_numbers, is_word, shown
 from awarenet.networks.files.column_names import find_column
 from awarenet.networks.files.columns import guess_columns
-from awarenet.networks.files.ends import Ends, Layout, read_ends
+from awarenet.networks.files.ends import read_ends
 from awarenet.networks.files.header import Heading, find_heading
 from awarenet.networks.files.labels import odd_label_notes
+from awarenet.networks.files.layout import Ends, Layout
 from awarenet.networks.files.parsed import DROPPED_DIRECTION, Parsed
 from awarenet.networks.files.table import SPACES, Table
 from awarenet.networks.network import check_size
@@ -102,8 +104,8 @@ def _refuse_trailing_remarks(labels: Sequence[str]) -> None:
     """Among numbered nodes, `2 # friends` is node 2 with a remark, and `2 3` is two cells."""
     if not are_numbers(label.split()[0] for label in labels[:: len(labels) // 1000 + 1]):
         return
-    odd = next((label for label in labels if re.match(r"\d+(\s*[#%]|\s+\d+$)", label)), None)
-    if odd:
+    pattern = re.compile(r"\d+(\s*[#%]|\s+\d+$)")
+    if odd := next(filter(pattern.match, filterfalse(str.isdecimal, labels)), None):
         raise AwarenetError(
             f"{shown(odd)} is an odd label among numbers; correct it, "
             "or set the option `columns`, e.g. columns=1,2, to keep it"

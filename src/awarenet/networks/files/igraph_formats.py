@@ -47,7 +47,7 @@ def _tidy_pajek(content: bytes) -> tuple[bytes, bool]:
         elif keyword in _PAJEK_LINKS:
             # Without the relation's name after the keyword, or the times in brackets.
             body = re.sub(rb"\[.*", b"", body)
-            has_arcs |= keyword.startswith(b"arcs") and bool(re.search(rb"\n\s*\d", body))
+            has_arcs |= keyword.startswith(b"arcs") and bool(re.search(rb"\n[ \t]*\d", body))
             parts += [b"*" + keyword, body]
         else:
             parts.append(b"\n" * body.count(b"\n"))
@@ -68,8 +68,10 @@ def read_gml(content: bytes) -> Parsed:
             return match[0]
         return b"%s%s%d" % (match[1], match[2], ids.setdefault(match[3].strip(b'"'), len(ids)))
 
-    # igraph takes only integer ids, and returns them as floats. Gephi writes any text.
-    graph = _read_with_igraph(_GML_ID.sub(numbered, content), "gml", "GML")
+    # igraph takes only integer ids, and returns them as floats. Gephi writes any text as an id,
+    # and some versions leave their own name unquoted.
+    content = re.sub(rb"\bCreator Gephi\b", b"", _GML_ID.sub(numbered, content), count=1)
+    graph = _read_with_igraph(content, "gml", "GML")
     attributes = graph.vs.attributes()
     if graph.vcount() and ("id" not in attributes or any(n != n for n in graph.vs["id"])):
         raise AwarenetError("a node has no id")

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from itertools import filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,11 +28,13 @@ def number_nodes(ids: Sequence[str]) -> tuple[NDArray[np.uint32], list[str]]:
     Labels are sorted, integers by value, so that reordering a file's rows changes nothing.
     """
     labels = [clean_label(cell) for cell in ids]
-    if all(_INTEGER.fullmatch(label) or _FLOATED.fullmatch(label) for label in labels):
+    if all(map(_FLOATED.fullmatch, filterfalse(_INTEGER.fullmatch, labels))):
         labels = [as_integer(label) for label in labels]
-    names = sorted(set(labels))
+    names = sorted(dict.fromkeys(labels))
     if all(map(_INTEGER.fullmatch, names)):
         names.sort(key=int)
+    if names == labels:
+        return np.arange(len(names), dtype=np.uint32), names
     index = {name: i for i, name in enumerate(names)}
     return np.fromiter(map(index.__getitem__, labels), np.uint32, len(labels)), names
 

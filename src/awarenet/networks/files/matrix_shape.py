@@ -39,11 +39,12 @@ def looks_like_matrix(table: Table) -> bool:
     entries = [cell for row in below for cell in row.cells[1:_CELLS_LOOKED_AT]]
     if width < 3 or not below:
         return width > _WIDEST_LIKELY_EDGE_LIST or (width > 3 and not all(top))
+    # Names that recur down the side give it away, even with a row of totals or column of remarks.
+    side = {cell for row in below for cell in (row.cells[0], row.cells[-1]) if is_word(cell)}
+    if len(side & set(top)) >= max(3, width - 2):
+        return sum(map(is_word, entries)) < len(entries) / 2
     if not are_numbers([*entries, "0"]):
-        # Stray text, as in a column of remarks, beside names that recur down the side.
-        side = {cell for row in below for cell in (row.cells[0], row.cells[-1]) if is_word(cell)}
-        n_numbers = sum(map(is_number, entries))
-        return len(side & set(top)) >= max(3, width - 2) and n_numbers > len(entries) / 2
+        return False
     starts = [row.cells[0] for row in below]
     has_corner = len(top) < width or not is_number(top[0])
     if has_corner and len(rows) == width and sorted(starts) == sorted(top[-len(starts) :]):
@@ -76,9 +77,14 @@ def find_shape(table: Table, header: bool | None) -> Shape:
 
     has_header = header
     if header is None:
-        has_header = height > width or (height == width and _is_named_on_both_sides(rows, width))
+        has_header = (
+            height > width
+            or sum(map(is_word, top.cells[1:])) > width / 2
+            or (height == width and _is_named_on_both_sides(rows, width))
+        )
     n_nodes = height - bool(has_header)
-    if width - n_nodes not in (0, 1) or not n_nodes:
+    has_words_beside = all(is_word(row.cells[0]) for row in rows[1:])
+    if width - n_nodes not in ((1,) if has_words_beside else (0, 1)) or not n_nodes:
         raise AwarenetError(
             f"an adjacency matrix is square, but this has {width:,} columns and "
             f"{'over ' * (height > MAX_MATRIX_NODES + 2)}{height:,} rows; "
@@ -94,9 +100,9 @@ def _is_named_on_both_sides(rows: Sequence[Row], width: int) -> bool:
         return True
     if len(set(starts)) < len(starts) or any(map(is_fraction, starts)) or "" in starts:
         return False
-    if len(top) < width or not is_number(top[0]):
+    if len(top) < width or not top[0] or is_word(top[0]):
         return True
-    # With a number in the corner, only entries of 0 and 1 set numeric names apart from weights.
+    # With an entry in the corner, only entries of 0 and 1 set numeric names apart from weights.
     inside = {cell for row in rows[1:] for cell in row.cells[1:]}
     return width > 3 and starts == top[1 : len(starts) + 1] and inside <= {"0", "1"}
 

@@ -17,7 +17,7 @@ MAX_LINE_BYTES = 4 << 20
 SPACES = " "  # As a separator, any run of spaces and tabs.
 
 _SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
-_HEAD_ROWS, _SAMPLE_ROWS, _SAMPLE_BYTES = 500, 20_000, 1 << 20
+_HEAD_ROWS, _SAMPLE_ROWS, _SAMPLE_BYTES = 500, 20_000, 1 << 18
 
 
 class Row(NamedTuple):
@@ -84,14 +84,16 @@ class Table:
 
     def count_lines(self, first_line: int) -> int:
         """How many lines there are from this one to the last that is not empty."""
-        return self.content.rstrip().count(b"\n", self.offset(first_line)) + 1
+        tail = self.content[-4096:]
+        end = len(self.content) - len(tail) + len(tail.rstrip())
+        return self.content.count(b"\n", self.offset(first_line), end) + 1
 
     def sample(self, first_line: int) -> list[list[str]]:
         """Rows from all over the table, in order, as the top of a sorted file is not typical."""
         start = self.offset(first_line)
         size = len(self.content) - start
         if size <= _SAMPLE_BYTES or b'"' in self.content:
-            return [row.cells for row in islice(self.rows(first_line), 5 * _SAMPLE_ROWS)]
+            return [row.cells for row in islice(self.rows(first_line), 2 * _SAMPLE_ROWS)]
         stream = io.BytesIO(self.content)
         lines = {}
         for offset in range(start, len(self.content), size // _SAMPLE_ROWS):
@@ -99,7 +101,8 @@ class Table:
             stream.readline(MAX_LINE_BYTES)
             line = stream.readline(4096)
             lines[stream.tell()] = line if line.endswith(b"\n") else b""
-        return [row.cells for row in _rows(lines.values(), self.separator)]
+        rows = [next(self.rows(first_line)), *_rows(lines.values(), self.separator)]
+        return [row.cells for row in rows]
 
 
 def _rows(lines: Iterable[bytes], separator: str, first_line: int = 1) -> Iterator[Row]:

@@ -1,0 +1,114 @@
+"""The fast way through a large, regular edge list: pandas' C parser, with no object per cell."""
+
+import io
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from awarenet.networks.files.cells import is_word
+from awarenet.networks.files.labels import number_nodes
+from awarenet.networks.files.layout import NOT_A_LABEL, TOTAL, Ends, Layout
+from awarenet.networks.files.table import SPACES, Table
+
+# `007`, `+7` and `-0` are labels that an integer would not keep.
+_NOT_PLAIN_INTEGERS = (rb"0(?<![0-9.]0)(?<![eE][+-]0)[0-9]", rb"\+(?<![eE]\+)", rb"-0(?![.,0-9])")
+_MOST_PADDING = 8  # times the size of the file
+_GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
+
+
+def read_in_bulk(table: Table, layout: Layout) -> Ends | None:
+    """The same result as reading row by row, or None on meeting anything that needs that."""
+    import pandas as pd
+
+    ends = _parse_columns(table, layout, None) if _may_be_integers(table, layout) else None
+    if ends is not None and ends.dtype == np.int64:
+        codes, ids = pd.factorize(ends, sort=True)
+        return codes.astype(np.uint32).reshape(-1, 2), list(map(str, ids.tolist()))
+
+    if (ends := _parse_padded(table, layout)) is None or not (distinct := _factorize(ends)):
+        return None
+    del ends
+    codes, cells = distinct
+    nodes, labels = number_nodes(cells)
+    doubtful = {"", *(layout.names[i] for i in layout.columns if i < len(layout.names))}
+    if not doubtful.isdisjoint(labels) or any(map(NOT_A_LABEL.match, labels)):
+        return None
+    if any(TOTAL.fullmatch(cells[code]) for code in codes[-2:]):
+        return None
+    return nodes[codes].reshape(-1, 2), labels
+
+
+def _may_be_integers(table: Table, layout: Layout) -> bool:
+    if any(is_word(table.head[-1].cell(column)) for column in layout.columns):
+        return False
+    return not any(re.search(pattern, table.content) for pattern in _NOT_PLAIN_INTEGERS)
+
+
+def _parse_padded(table: Table, layout: Layout) -> NDArray[np.bytes_] | None:
+    """The ends as bytes of one length, in whole 8-byte words, with room to spare in every one."""
+    longest = max(len(row.cell(column).encode()) for row in table.head for column in layout.columns)
+    size = 8 * (longest // 6 + 1)
+    n_ends = 2 * table.count_lines(layout.first_line)
+    while size * n_ends <= _MOST_PADDING * len(table.content):
+        ends = _parse_columns(table, layout, f"S{size}")
+        if ends is None or not ends.view(np.uint8)[size - 1 :: size].any():
+            return ends
+        size *= 2
+    return None
+
+
+def _factorize(ends: NDArray[np.bytes_]) -> tuple[NDArray[np.uint32], list[str]] | None:
+    """A code for each end and the sorted, distinct cells, or None if two cells' hashes collide."""
+    import pandas as pd
+
+    words = ends.view(np.uint64).reshape(len(ends), -1)
+    hashes = np.zeros(len(ends), np.uint64)
+    for word in words.T:
+        hashes ^= word
+        hashes *= _GOLDEN_RATIO
+        hashes ^= hashes >> np.uint64(32)
+    codes, distinct_hashes = pd.factorize(hashes)
+    del hashes
+    cells = np.empty(len(distinct_hashes), ends.dtype)
+    cells[codes] = ends
+    distinct_words = cells.view(np.uint64).reshape(len(cells), -1)
+    for kept, word in zip(distinct_words.T, words.T, strict=True):
+        if (kept[codes] != word).any():
+            return None
+    order = np.argsort(cells)  # Much quicker here than among Python's strings.
+    rank = np.argsort(order).astype(np.uint32)
+    return rank[codes], [cell.decode() for cell in cells[order].tolist()]
+
+
+def _parse_columns(table: Table, layout: Layout, dtype: str | None) -> NDArray[Any] | None:
+    """The two columns interleaved, or None if the table is irregular."""
+    import pandas as pd
+
+    stream = io.BytesIO(table.content)
+    stream.seek(table.offset(layout.first_line))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                stream,
+                sep=r"\s+" if table.separator == SPACES else table.separator,
+                engine="c",
+                header=None,
+                dtype=dict.fromkeys(layout.columns, dtype) if dtype else None,
+                na_filter=False,
+                skipinitialspace=True,
+            )
+    except (ValueError, OverflowError):
+        return None
+    if max(layout.columns) >= min(layout.width, frame.shape[1]):
+        return None
+    if (frame.iloc[:, layout.width :] != "").any(axis=None):
+        return None
+    # A stray quote swallows the lines up to the next one.
+    if b'"' in table.content and len(frame) != table.count_lines(layout.first_line):
+        return None
+    pair = [np.asarray(frame[column], dtype) for column in layout.columns]
+    return np.column_stack(pair).ravel()
