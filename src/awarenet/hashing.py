@@ -45,11 +45,11 @@ def source_files(*parts: str) -> list[Path]:
 @cache
 def code_digest(*parts: str) -> str:
     """The version of some of the package's code: it changes with all but comments and layout."""
-    return digest([_bare_code(file) for file in source_files(*parts)], 12)
+    return digest([bare_code(file) for file in source_files(*parts)], 12)
 
 
 @cache
-def _bare_code(path: Path) -> str:
+def bare_code(path: Path) -> str:
     text = path.read_text(encoding="utf-8")
     if path.suffix != ".py":
         return text

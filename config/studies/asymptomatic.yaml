@@ -1,0 +1,185 @@
+title: Asymptomatic infection and awareness (SAUIS, SAUIR)
+publication:
+  citation: >-
+    H.-F. Zhang, J.-R. Xie, H.-S. Chen, C. Liu and M. Small, Impact of asymptomatic infection on
+    coupled disease-behavior dynamics in complex networks; arXiv:1608.04049.
+  fingerprints: {}
+
+network: {kind: scale_free, nodes: &nodes {smoke: 300, quick: 10000}, exponent: 3}
+networks: {smoke: 2, quick: 6, paper: 10}
+theory_points: {smoke: 5, quick: 60}
+
+# The paper's text gives the fixed parameters of each column, but not the three that vary.
+experiments:
+  sauis_awareness: &sauis
+    model: {name: sauis, mu: 1, gamma: 0.1, delta: 1}
+    sweep:
+      beta_f: &awareness {smoke: [0, 1], quick: [0, 0.5, 1]}
+      beta: &endemic
+        smoke: [0.1, 0.6]
+        quick: [0.03, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6]
+        paper: {from: 0.02, to: 0.6, step: 0.01}
+    run:
+      initial_fraction: 0.1
+      quasi_stationary: {relax: {quick: 20, paper: 40}, average: {quick: 30, paper: 60}}
+    realizations: {quick: 1, paper: 100}
+    threshold: {low: 0.03, high: 2}
+    theory: mean_field
+  sauis_protection:
+    <<: *sauis
+    model: {name: sauis, mu: 1, beta_f: 1, delta: 1}
+    sweep: {gamma: &protection {smoke: [0.1], quick: [0.1, 0.3, 0.6]}, beta: *endemic}
+  sauis_onset:
+    <<: *sauis
+    model: {name: sauis, mu: 1, beta_f: 1, gamma: 0.3}
+    sweep: {delta: &onset {smoke: [1], quick: [0.5, 1, 5]}, beta: *endemic}
+  sauis_erdos_renyi:
+    <<: *sauis
+    network: &erdos_renyi {kind: erdos_renyi, nodes: *nodes, mean_degree: 5}
+    model: {name: sauis, mu: 1, beta_f: 1, gamma: 0.3, delta: 1}
+    sweep: {}
+
+  sauir_awareness: &sauir
+    model: {name: sauir, mu: 1, gamma: 0.1, delta: 1}
+    sweep:
+      beta_f: *awareness
+      beta: &outbreak {from: 0.02, to: 0.3, step: {smoke: 0.14, quick: 0.028, paper: 0.005}}
+    run: {initial_count: 1}
+    realizations: {smoke: 20, quick: 150, paper: 1000}
+    threshold: {low: 0.02, high: 2, realizations: {smoke: 100, quick: 2000, paper: 10000}}
+    theory: cavity
+  sauir_protection:
+    <<: *sauir
+    model: {name: sauir, mu: 1, beta_f: 1, delta: 1}
+    sweep: {gamma: *protection, beta: *outbreak}
+  sauir_onset:
+    <<: *sauir
+    model: {name: sauir, mu: 1, beta_f: 1, gamma: 0.3}
+    sweep: {delta: *onset, beta: *outbreak}
+  sauir_erdos_renyi:
+    <<: *sauir
+    network: *erdos_renyi
+    model: {name: sauir, mu: 1, beta_f: 1, gamma: 0.3, delta: 1}
+    sweep: {}
+
+figures:
+  fig1:
+    caption: >-
+      Transitions between the susceptible, aware, asymptomatic (U), symptomatic (I) and recovered
+      states, drawn from the models' definitions.
+    columns: 1
+    panels:
+      - {experiment: sauis_awareness, diagram: true, title: SAUIS}
+      - {experiment: sauir_awareness, diagram: true, title: SAUIR}
+  fig2:
+    caption: >-
+      SAUIS by the quasi-stationary method. Above, the symptomatic share, with the mean field dashed.
+      Below, the susceptibility; the insets show Eq. 10, whose zero is the theory's threshold.
+    columns: 3
+    panels:
+      - &endemic_share
+        experiment: sauis_awareness
+        x: beta
+        y: I
+        by: beta_f
+        symbol: I(\infty)
+        title: γ = 0.1, δ = 1
+        also: [{theory: mean_field}]
+        legend: false
+      - {<<: *endemic_share, experiment: sauis_protection, by: gamma, title: "βF = 1, δ = 1"}
+      - {<<: *endemic_share, experiment: sauis_onset, by: delta, title: "βF = 1, γ = 0.3"}
+      - &chi
+        experiment: sauis_awareness
+        x: beta
+        y: chi
+        by: beta_f
+        also: [{theory: mean_field, y: f, inset: true}]
+      - {<<: *chi, experiment: sauis_protection, by: gamma}
+      - {<<: *chi, experiment: sauis_onset, by: delta}
+  fig3:
+    caption: >-
+      SAUIR from one seed. Above, the mean final size. Below, its variability; the insets show Eq. 14,
+      whose zero is the theory's threshold.
+    columns: 3
+    panels:
+      - &final_size
+        experiment: sauir_awareness
+        x: beta
+        by: beta_f
+        symbol: R(\infty)
+        title: γ = 0.1, δ = 1
+        legend: false
+      - {<<: *final_size, experiment: sauir_protection, by: gamma, title: "βF = 1, δ = 1"}
+      - {<<: *final_size, experiment: sauir_onset, by: delta, title: "βF = 1, γ = 0.3"}
+      - &variability
+        experiment: sauir_awareness
+        x: beta
+        y: variability
+        by: beta_f
+        also: [{theory: cavity, y: f, inset: true}]
+      - {<<: *variability, experiment: sauir_protection, by: gamma}
+      - {<<: *variability, experiment: sauir_onset, by: delta}
+
+claims:
+  sauis_awareness:
+    says: The SAUIS threshold grows with the awareness rate.
+    measure: &with_awareness {kind: trend, experiment: sauis_awareness, x: beta_f, y: threshold, where: {beta_f: {from: 0, to: 1}}}
+    expect: positive
+  sauis_protection:
+    says: The SAUIS threshold falls with γ.
+    measure: &with_protection {kind: trend, experiment: sauis_protection, x: gamma, y: threshold, where: {gamma: {from: 0.1, to: 0.6}}}
+    expect: negative
+  sauis_onset:
+    says: The SAUIS threshold grows with δ.
+    measure: &with_onset {kind: trend, experiment: sauis_onset, x: delta, y: threshold, where: {delta: {from: 0.5, to: 5}}}
+    expect: positive
+  sauis_prevalence:
+    says: Awareness lowers the symptomatic share of SAUIS.
+    measure: {<<: *with_awareness, y: I, where: {beta: 0.5, beta_f: {from: 0, to: 1}}}
+    expect: negative
+  sauis_onset_prevalence:
+    says: A faster onset of symptoms lowers the symptomatic share of SAUIS.
+    measure: {<<: *with_onset, y: I, where: {beta: 0.5, delta: {from: 0.5, to: 5}}}
+    expect: negative
+  sauir_awareness:
+    says: The SAUIR threshold grows with the awareness rate.
+    measure: {<<: *with_awareness, experiment: sauir_awareness}
+    expect: positive
+  sauir_protection:
+    says: The SAUIR threshold falls with γ.
+    measure: {<<: *with_protection, experiment: sauir_protection}
+    expect: negative
+  sauir_onset:
+    says: The SAUIR threshold grows with δ.
+    measure: {<<: *with_onset, experiment: sauir_onset}
+    expect: positive
+  sauir_size:
+    says: Awareness lowers the final size of SAUIR.
+    measure: {<<: *with_awareness, experiment: sauir_awareness, y: rho, where: {beta: 0.3, beta_f: {from: 0, to: 1}}}
+    expect: negative
+  mean_field_agrees:
+    says: The simulated SAUIS thresholds agree with Eq. 10, over the three γ.
+    measure: &mean_field {kind: gap, experiment: sauis_protection, y: threshold, against: {theory: mean_field}}
+    expect: same
+  mean_field_agrees_on_erdos_renyi:
+    says: They agree on Erdős–Rényi networks too.
+    measure: {<<: *mean_field, experiment: sauis_erdos_renyi}
+    expect: same
+  cavity_agrees:
+    says: The simulated SAUIR thresholds agree with Eq. 14, over the three γ.
+    measure: &cavity {kind: gap, experiment: sauir_protection, y: threshold, against: {theory: cavity}}
+    expect: same
+  cavity_agrees_on_erdos_renyi:
+    says: They agree on Erdős–Rényi networks too.
+    measure: {<<: *cavity, experiment: sauir_erdos_renyi}
+    expect: same
+  sauir_suppressed_less:
+    says: Awareness raises the threshold of SAUIR by a smaller factor than that of SAUIS.
+    measure:
+      kind: excess
+      experiment: sauir_awareness
+      y: threshold
+      where: {beta_f: 1}
+      relative_to: {beta_f: 0}
+      against: {experiment: sauis_awareness}
+    expect: negative

@@ -1,0 +1,329 @@
+title: Heterogeneous self-protection awareness (r-SIS)
+publication:
+  citation: >-
+    X. Chen, K. Gong, R. Wang, S. Cai and W. Wang, Effects of heterogeneous self-protection awareness
+    on resource-epidemic coevolution dynamics (2020).
+  fingerprints: {}
+symbols:
+  network.exponent: \gamma_D
+
+model: {name: rsis, mu: 0.1, epsilon: 0.6, q0: 0.8, c: 0.05}
+network: {kind: scale_free, nodes: {smoke: 400, quick: 10000}, mean_degree: 8}
+run: {initial_fraction: 0.1, max_time: 10000}
+networks: {smoke: 2, quick: 8, paper: 10}
+realizations: {smoke: 3, quick: 3, paper: 50}
+
+experiments:
+  uncorrelated:
+    awareness: {correlation: 0}
+    sweep: &grid
+      network.exponent: {smoke: [2.1, 4], quick: [2.1, 2.5, 4]}
+      awareness.exponent: &exponents
+        smoke: [2.1, 4]
+        quick: [2.1, 2.3, 2.5, 2.9, 3.5, 4]
+        paper: {from: 2.1, to: 4, step: 0.1}
+      beta: {from: 0.024, to: 0.048, points: {smoke: 3, quick: 7, paper: 49}}
+    networks: &many {smoke: 2, quick: 8, paper: 100}
+    realizations: {smoke: 3, quick: 3, paper: 5}
+    threshold: &thorough {low: 0.015, high: 0.08, realizations: {smoke: 3, quick: 3, paper: 2000}}
+
+  # Not in the paper, where γα moves the mean of α along with its spread.
+  fixed_mean:
+    network: {exponent: 2.5}
+    awareness: {correlation: 0, mean: {smoke: 0.4, quick: 0.13}}
+    sweep: {awareness.exponent: *exponents}
+    networks: *many
+    threshold: &search {low: 0.015, high: 0.08}
+
+  evolution:
+    model: {beta: 0.04}
+    awareness: {correlation: 0}
+    sweep: {network.exponent: [2.1, 4], awareness.exponent: [2.1, 4]}
+    realizations: {smoke: 3, quick: 12, paper: 50}
+    run:
+      max_time: 1000
+      times:
+        - {from: 1, to: 10, step: 1}
+        - {from: 10, to: 50, step: 4}
+        - {from: 50, to: 200, step: 10}
+        - {from: 200, to: 1000, step: 40}
+
+  positive: {awareness: {correlation: 0.8}, sweep: *grid, threshold: *search}
+  negative: {awareness: {correlation: -0.8}, sweep: *grid, threshold: *search}
+
+  correlation:
+    network: {exponent: 2.5}
+    sweep:
+      awareness.exponent: {smoke: [2.1], quick: [2.1, 2.5, 3.1]}
+      awareness.correlation:
+        smoke: [-1, 0, 1]
+        quick: [-1, -0.8, -0.4, 0, 0.4, 0.8, 1]
+        paper: {from: -1, to: 1, step: 0.1}
+    threshold: *search
+
+  # Dense communities can stay infected while the rest is healthy, so many runs meet the cap and ρ
+  # takes any value. A run counts as an outbreak if it ends with more infected than it began with.
+  real_exponent: &real
+    awareness: {correlation: 0}
+    sweep: {awareness.exponent: {smoke: [2.5], quick: [2.1, 2.5, 4]}}
+    run: {max_time: {smoke: 50, quick: 1000}}
+    networks: {smoke: 2, quick: 8, paper: 50} # draws of awareness
+    realizations: {smoke: 2, quick: 4, paper: 10}
+    threshold: {low: 0.001, high: 0.3, outbreak_size: 0.1}
+    cases:
+      OpenFlights:
+        network: {dataset: openflights}
+        sweep: {beta: {from: 0, to: 0.04, points: &points {smoke: 3, quick: 17, paper: 81}}}
+      Euroroad:
+        network: {dataset: euroroad}
+        sweep: {beta: {from: 0, to: 0.12, points: *points}}
+      Infectious:
+        network: {dataset: infectious}
+        sweep: {beta: {from: 0, to: 0.06, points: *points}}
+      Facebook:
+        network: {dataset: facebook}
+        sweep: {beta: {from: 0, to: 0.032, points: *points}}
+
+  real_correlation:
+    <<: *real
+    awareness: {exponent: 2.5}
+    sweep: {awareness.correlation: {smoke: [0.8], quick: [-0.8, -0.4, 0.4, 0.8]}}
+
+figures:
+  fig1:
+    caption: >-
+      Awareness independent of degree. (a) Final prevalence. (b) The threshold relative to that at
+      γD = 4, γα = 2.1. (c) A control that the paper lacks: the threshold at γD = 2.5 with the mean
+      awareness left free, and held at 0.13.
+    columns: 3
+    panels:
+      - experiment: uncorrelated
+        x: beta
+        by: [network.exponent, awareness.exponent]
+        where: {network.exponent: [2.1, 4], awareness.exponent: [2.1, 4]}
+      - experiment: uncorrelated
+        x: awareness.exponent
+        y: threshold
+        by: network.exponent
+        relative_to: &reference {network.exponent: 4, awareness.exponent: 2.1}
+        symbol: \beta_c/\beta_c^0
+      - experiment: fixed_mean
+        x: awareness.exponent
+        y: threshold
+        label: mean held
+        also: [{experiment: uncorrelated, where: {network.exponent: 2.5}, label: mean free}]
+  fig2:
+    caption: >-
+      Averages against time at β = 0.04: donation over healthy nodes, infected neighbours over all,
+      recovery over infected nodes, the effective infection rate, and the prevalence.
+    columns: 3
+    panels:
+      - &in_time {experiment: evolution, x: t, y: donation, by: [network.exponent, awareness.exponent], log: x}
+      - {<<: *in_time, y: infected_neighbours}
+      - {<<: *in_time, y: recovery}
+      - {<<: *in_time, y: effective_rate, log: xy}
+      - {<<: *in_time, y: rho}
+  fig3:
+    caption: Awareness that grows with degree (σ = 0.8). (a-c) Final prevalence. (d) The threshold.
+    panels:
+      - &curves
+        experiment: positive
+        x: beta
+        by: awareness.exponent
+        title: γD = 2.1
+        where: &most {network.exponent: 2.1, awareness.exponent: &shown [2.1, 2.5, 2.9, 3.5]}
+      - {<<: *curves, title: γD = 2.5, where: &some {network.exponent: 2.5, awareness.exponent: *shown}}
+      - {<<: *curves, title: γD = 4, where: &least {network.exponent: 4, awareness.exponent: *shown}}
+      - &thresholds {experiment: positive, x: awareness.exponent, y: threshold, by: network.exponent}
+  fig4:
+    caption: As fig3, for awareness that falls with degree (σ = −0.8).
+    panels:
+      - {<<: *curves, experiment: negative}
+      - {<<: *curves, experiment: negative, title: γD = 2.5, where: *some}
+      - {<<: *curves, experiment: negative, title: γD = 4, where: *least}
+      - {<<: *thresholds, experiment: negative}
+  fig5:
+    caption: >-
+      The threshold against the correlation of awareness with degree, at γD = 2.5. The critical
+      correlation is where the curves for γα = 2.1 and 2.5 cross.
+    panels:
+      - experiment: correlation
+        x: awareness.correlation
+        y: threshold
+        by: awareness.exponent
+        phases: [I, II]
+        marks:
+          - symbol: \sigma_c
+            measure: &critical
+              kind: crossing
+              experiment: correlation
+              x: awareness.correlation
+              y: threshold
+              where: {awareness.exponent: 2.1, awareness.correlation: {from: -1, to: 1}}
+              against: {where: {awareness.exponent: 2.5}}
+  fig6:
+    caption: >-
+      Prevalence after at most 1,000 steps on four real networks, with awareness independent of degree.
+    panels:
+      - &flights {experiment: real_exponent, x: beta, by: awareness.exponent, title: OpenFlights, where: {case: OpenFlights}}
+      - &roads {<<: *flights, title: Euroroad, where: {case: Euroroad}}
+      - &contacts {<<: *flights, title: Infectious, where: {case: Infectious}}
+      - &friends {<<: *flights, title: Facebook, where: {case: Facebook}}
+  fig7:
+    caption: As fig6, at γα = 2.5, for four correlations of awareness with degree.
+    panels:
+      - {<<: *flights, experiment: real_correlation, by: awareness.correlation}
+      - {<<: *roads, experiment: real_correlation, by: awareness.correlation}
+      - {<<: *contacts, experiment: real_correlation, by: awareness.correlation}
+      - {<<: *friends, experiment: real_correlation, by: awareness.correlation}
+
+claims:
+  reference_threshold:
+    says: The threshold at γD = 4, γα = 2.1 is 0.041.
+    measure: {kind: value, experiment: uncorrelated, y: threshold, where: *reference}
+    expect: 0.041
+  degree_heterogeneity:
+    says: The threshold rises with γD, so unequal degrees help the epidemic.
+    measure:
+      kind: trend
+      experiment: uncorrelated
+      x: network.exponent
+      y: threshold
+      where: {network.exponent: [2.1, 2.5, 4], awareness.exponent: 2.1}
+    expect: positive
+  falls_uncorrelated:
+    says: At σ = 0 the threshold falls with γα.
+    measure: &against_exponent
+      kind: trend
+      experiment: uncorrelated
+      x: awareness.exponent
+      y: threshold
+      where: {network.exponent: 2.5, awareness.exponent: &all {from: 2.1, to: 4}}
+    expect: negative
+  heterogeneity_itself:
+    says: It is the spread of awareness that suppresses the epidemic, so the fall remains with the mean held.
+    measure: {<<: *against_exponent, experiment: fixed_mean, where: {awareness.exponent: *all}}
+    expect: negative
+  slower_growth:
+    says: At γD = 2.1 and β = 0.04, prevalence grows more slowly with γα = 2.1 than with 4.
+    measure:
+      kind: excess
+      experiment: evolution
+      where: {t: 50, network.exponent: 2.1, awareness.exponent: 2.1}
+      against: {where: {awareness.exponent: 4}}
+    expect: negative
+  dies_out:
+    says: At γD = 4 and β = 0.04, prevalence decays to zero for both γα.
+    measure: {kind: largest, experiment: evolution, where: {t: 1000, network.exponent: 4, awareness.exponent: [2.1, 4]}}
+    expect: zero
+  falls_positive:
+    says: At σ = 0.8 the threshold falls with γα.
+    measure: {<<: *against_exponent, experiment: positive}
+    expect: negative
+  optimal_exponent:
+    says: At σ = −0.8 the threshold has a maximum near γα = 2.6 (γD = 2.5).
+    measure: &hump {<<: *against_exponent, experiment: negative, kind: hump, at: 2.6}
+    expect: positive
+  optimal_exponent_hubs:
+    says: The same at γD = 2.1.
+    measure: {<<: *hump, where: {network.exponent: 2.1, awareness.exponent: *all}}
+    expect: positive
+  optimal_exponent_even:
+    says: The same at γD = 4.
+    measure: {<<: *hump, where: {network.exponent: 4, awareness.exponent: *all}}
+    expect: positive
+  grows_with_correlation:
+    says: The threshold grows with σ.
+    measure: {<<: *critical, kind: trend, against: null}
+    expect: positive
+  lowest_threshold:
+    says: At γα = 2.1 and σ = −1 the threshold is 0.027.
+    measure: &end {kind: value, experiment: correlation, y: threshold, where: {awareness.exponent: 2.1, awareness.correlation: -1}}
+    expect: 0.027
+  highest_threshold:
+    says: At γα = 2.1 and σ = 1 the threshold is 0.044.
+    measure: {<<: *end, where: {awareness.exponent: 2.1, awareness.correlation: 1}}
+    expect: 0.044
+  critical_correlation:
+    says: Below σ = −0.4, the threshold at γα = 2.5 lies above that at 2.1.
+    measure: *critical
+    expect: -0.4
+
+  openflights_threshold:
+    says: On OpenFlights the threshold falls with γα.
+    measure: &real_trend
+      kind: trend
+      experiment: real_exponent
+      x: awareness.exponent
+      y: threshold
+      where: {case: OpenFlights, awareness.exponent: *all}
+    expect: negative
+  euroroad_threshold:
+    says: On Euroroad, γα does not move the threshold.
+    measure: {<<: *real_trend, where: {case: Euroroad, awareness.exponent: *all}}
+    expect: same
+  infectious_threshold:
+    says: On Infectious, γα does not move the threshold.
+    measure: {<<: *real_trend, where: {case: Infectious, awareness.exponent: *all}}
+    expect: same
+  facebook_threshold:
+    says: On Facebook, γα does not move the threshold.
+    measure: {<<: *real_trend, where: {case: Facebook, awareness.exponent: *all}}
+    expect: same
+  openflights_prevalence:
+    says: On OpenFlights the prevalence is higher at γα = 4 than at 2.1.
+    measure: &real_excess
+      kind: excess
+      experiment: real_exponent
+      where: {case: OpenFlights, awareness.exponent: 4}
+      against: {where: {awareness.exponent: 2.1}}
+    expect: positive
+  euroroad_prevalence:
+    says: On Euroroad the prevalence is higher at γα = 4 than at 2.1.
+    measure: {<<: *real_excess, where: {case: Euroroad, awareness.exponent: 4}}
+    expect: positive
+  infectious_prevalence:
+    says: On Infectious the prevalence is higher at γα = 4 than at 2.1.
+    measure: {<<: *real_excess, where: {case: Infectious, awareness.exponent: 4}}
+    expect: positive
+  facebook_prevalence:
+    says: On Facebook the prevalence is higher at γα = 4 than at 2.1.
+    measure: {<<: *real_excess, where: {case: Facebook, awareness.exponent: 4}}
+    expect: positive
+  openflights_correlation_threshold:
+    says: On OpenFlights, σ does not move the threshold.
+    measure: &sigma_trend
+      kind: trend
+      experiment: real_correlation
+      x: awareness.correlation
+      y: threshold
+      where: {case: OpenFlights, awareness.correlation: &sigmas {from: -0.8, to: 0.8}}
+    expect: same
+  euroroad_correlation_threshold:
+    says: On Euroroad, σ does not move the threshold.
+    measure: {<<: *sigma_trend, where: {case: Euroroad, awareness.correlation: *sigmas}}
+    expect: same
+  infectious_correlation_threshold:
+    says: On Infectious, σ does not move the threshold.
+    measure: {<<: *sigma_trend, where: {case: Infectious, awareness.correlation: *sigmas}}
+    expect: same
+  facebook_correlation_threshold:
+    says: On Facebook the threshold grows with σ.
+    measure: {<<: *sigma_trend, where: {case: Facebook, awareness.correlation: *sigmas}}
+    expect: positive
+  openflights_correlation_prevalence:
+    says: On OpenFlights the prevalence is lower at σ = 0.8 than at −0.8.
+    measure: &sigma_excess
+      kind: excess
+      experiment: real_correlation
+      where: {case: OpenFlights, awareness.correlation: 0.8}
+      against: {where: {awareness.correlation: -0.8}}
+    expect: negative
+  euroroad_correlation_prevalence:
+    says: On Euroroad, σ does not change the prevalence.
+    measure: {<<: *sigma_excess, where: {case: Euroroad, awareness.correlation: 0.8}}
+    expect: same
+  infectious_correlation_prevalence:
+    says: On Infectious the prevalence is lower at σ = 0.8 than at −0.8.
+    measure: {<<: *sigma_excess, where: {case: Infectious, awareness.correlation: 0.8}}
+    expect: negative

@@ -1,0 +1,291 @@
+title: Awareness-driven resource allocation (r-SEIR)
+publication:
+  citation: >-
+    X. Chen, R. Wang, D. Yang, J. Xian and Q. Li, Effects of the awareness-driven individual resource
+    allocation on the epidemic dynamics, Complexity 2020, 8861493.
+  fingerprints: {}
+symbols:
+  hub_awareness: \langle\alpha_h\rangle
+  hub_infection: \langle\beta_h\rangle
+  hub_recovery: \langle\mu_h\rangle
+  hub_donation: \langle q_h\rangle
+  other_awareness: \langle\alpha_s\rangle
+  other_infection: \langle\beta_s\rangle
+  other_recovery: \langle\mu_s\rangle
+  other_donation: \langle q_s\rangle
+  S: s
+  E: e
+  I: i
+  R: r
+
+model: {name: rseir, delta: 0.5, eta: 0.001, epsilon: 0.6, mu: 0.1, q0: 0.8}
+network: {kind: scale_free, nodes: {smoke: 1600, quick: 10000}, exponent: 2.4, mean_degree: 8}
+run: {initial_fraction: 0.001, max_time: 100000}
+networks: {smoke: 2, quick: 8, paper: 100}
+realizations: {smoke: 4, quick: 12, paper: 100}
+
+experiments:
+  # The paper does not list its five α.
+  curves:
+    sweep:
+      alpha: {smoke: [0.1, 0.5], quick: [0.1, 0.3, 0.5, 0.7, 0.8]}
+      beta:
+        smoke: [0.05, 0.2, 0.5]
+        quick: [{from: 0.01, to: 0.2, step: 0.01}, {from: 0.2, to: 0.6, step: 0.025}]
+        paper: {from: 0.005, to: 0.6, step: 0.005}
+    threshold: &search {low: 0.01, high: 1, realizations: {smoke: 20, quick: 100, paper: 100}}
+
+  # The paper gives no grid or count for this one.
+  phase_diagram:
+    networks: {smoke: 2, quick: 2, paper: 10}
+    realizations: {smoke: 2, quick: 3, paper: 10}
+    sweep:
+      alpha: &unit {from: 0, to: 1, points: {smoke: 4, quick: 34, paper: 101}}
+      beta: *unit
+
+  thresholds:
+    sweep:
+      network.exponent: &exponents {smoke: [2.4], quick: [2.1, 2.4, 3.1, 4]}
+      alpha:
+        smoke: [0, 0.3, 0.6, 1]
+        quick: [{from: 0, to: 1, step: 0.1}, 0.85]
+        paper: {from: 0, to: 1, step: 0.02}
+    threshold: *search
+    theory: branching
+
+  threshold_slope:
+    sweep:
+      alpha:
+        smoke: [0, 0.3, 0.6, 1]
+        quick: [{from: 0, to: 1, step: 0.1}, 0.65, 0.75, 0.85, 0.88, 0.92, 0.95]
+        paper: {from: 0, to: 1, step: 0.01}
+    threshold: *search
+
+  theory_slope:
+    sweep: {alpha: {from: 0, to: 1, step: {smoke: 0.1, quick: 0.01}}}
+    theory: branching
+
+  weak_awareness:
+    model: {alpha: 0.1, beta: 0.2}
+    run: {times: {from: 0, to: 60, step: 1}}
+
+  strong_awareness:
+    model: {alpha: 0.7, beta: 0.2}
+    run: {times: [{from: 0, to: 100, step: 4}, {from: 100, to: 300, step: 8}]}
+
+  against_beta: &against_beta
+    model: {alpha: 0.5}
+    sweep:
+      network.exponent: &crossing {smoke: [2.1, 4], quick: [2.1, 2.4, 3.1, 4]}
+      beta: &betas {from: 0.04, to: 0.3, step: {smoke: 0.13, quick: 0.01, paper: 0.005}}
+
+  against_alpha:
+    model: {beta: 0.2}
+    sweep:
+      network.exponent: *crossing
+      alpha:
+        smoke: [0, 0.5, 0.7, 1]
+        quick: [{from: 0, to: 1, step: 0.1}, {from: 0.5, to: 0.8, step: 0.02}]
+        paper: {from: 0, to: 1, step: 0.01}
+
+  against_exponent:
+    sweep:
+      network.exponent:
+        smoke: [2.1, 4]
+        quick: [2.1, 2.4, 2.8, 3.1, 3.5, 4]
+        paper: {from: 2.1, to: 4, step: 0.1}
+      alpha: [0.5, 0.7]
+      beta: [0.1, 0.2]
+
+  # The printed recipe alone, in which the mean degree falls with γ.
+  free_mean_degree:
+    <<: *against_beta
+    network: {mean_degree: null}
+    sweep: {network.exponent: [2.1, 4], beta: *betas}
+
+figures:
+  fig1:
+    caption: (a) Final size and (b) its variability, whose peak marks the threshold.
+    panels:
+      - {experiment: curves, x: beta, by: alpha, log: x}
+      - {experiment: curves, x: beta, y: variability, by: alpha, log: x}
+  fig2:
+    caption: >-
+      (a) Phase diagram with the threshold. (b) The threshold's slope, between neighbouring α; the
+      theory has Δα = 0.01. By the paper's rule, phase II starts where the slope first exceeds 0.1 and
+      phase III where it is greatest; both are taken from the theory. Beyond, no β gives an outbreak.
+    panels:
+      - experiment: phase_diagram
+        x: alpha
+        y: beta
+        colour: rho
+        also:
+          - {experiment: threshold_slope, y: threshold}
+          - {experiment: theory_slope, y: threshold, theory: branching}
+        phases: &phases [I, II, III]
+        marks: &boundaries
+          - symbol: \alpha_c^\mathrm{I}
+            measure: &first_boundary
+              kind: first_above
+              at: 0.1
+              experiment: theory_slope
+              theory: branching
+              x: alpha
+              y: threshold
+              slope: true
+              where: {alpha: {from: 0, to: 1}}
+          - symbol: \alpha_c^\mathrm{II}
+            measure: &second_boundary {<<: *first_boundary, kind: peak}
+      - experiment: threshold_slope
+        x: alpha
+        y: threshold
+        slope: true
+        symbol: v_r
+        log: y
+        xlim: [-0.02, 1.02]
+        ylim: [0.01, 100]
+        also: [{experiment: theory_slope, theory: branching}]
+        phases: *phases
+        marks: *boundaries
+  fig3:
+    caption: >-
+      α = 0.1, β = 0.2. Awareness, infection rate and donation over susceptible nodes, and recovery
+      over infected nodes, for (a) hubs and (b) the rest; (c) the four states.
+    columns: 3
+    panels:
+      - &hubs
+        experiment: weak_awareness
+        x: t
+        y: [hub_awareness, hub_infection, hub_recovery, hub_donation]
+        title: hubs (k > 30)
+        symbol: \mathrm{average}
+      - &others
+        <<: *hubs
+        y: [other_awareness, other_infection, other_recovery, other_donation]
+        title: other nodes
+      - &states {experiment: weak_awareness, x: t, y: [S, E, I, R], symbol: '\mathrm{fraction}'}
+  fig4:
+    caption: As fig3, at α = 0.7.
+    columns: 3
+    panels:
+      - {<<: *hubs, experiment: strong_awareness}
+      - {<<: *others, experiment: strong_awareness}
+      - {<<: *states, experiment: strong_awareness, log: y, ylim: [1e-5, 1.5]}
+  fig5:
+    caption: >-
+      Final size at α = 0.5, (a) against β, where the curves for γ = 2.1 and 4 cross at β*, and (b)
+      against the degree exponent on either side of it.
+    panels:
+      - experiment: against_beta
+        x: beta
+        by: network.exponent
+        phases: [I, II]
+        marks:
+          - symbol: \beta^*
+            measure: &beta_crossing
+              kind: crossing
+              experiment: against_beta
+              x: beta
+              where: {network.exponent: 2.1, beta: {from: 0.08, to: 0.3}}
+              against: {where: {network.exponent: 4}}
+      - {experiment: against_exponent, x: network.exponent, by: beta, where: {alpha: 0.5}}
+  fig6:
+    caption: The threshold against awareness. From α = 0.92 or so, there is none below β = 1.
+    panels:
+      - {experiment: thresholds, x: alpha, y: threshold, by: network.exponent, log: y, also: [{theory: branching}]}
+  fig7:
+    caption: >-
+      Final size at β = 0.2, (a) against awareness, where the curves for γ = 2.1 and 4 cross at α*,
+      and (b) against the degree exponent on either side of it.
+    panels:
+      - experiment: against_alpha
+        x: alpha
+        by: network.exponent
+        phases: [I, II]
+        marks:
+          - symbol: \alpha^*
+            measure: &alpha_crossing
+              <<: *beta_crossing
+              experiment: against_alpha
+              x: alpha
+              where: {network.exponent: 2.1, alpha: {from: 0, to: 0.8}}
+      - {experiment: against_exponent, x: network.exponent, by: alpha, where: {beta: 0.2}}
+
+claims:
+  threshold_grows_with_awareness:
+    says: The threshold grows with α.
+    measure: {kind: trend, experiment: curves, x: alpha, y: threshold, where: {alpha: {from: 0.1, to: 0.8}}}
+    expect: positive
+  size_falls_with_awareness:
+    says: At β = 0.2 the final size falls with α.
+    measure: {kind: trend, experiment: curves, x: alpha, where: {beta: 0.2, alpha: {from: 0.1, to: 0.8}}}
+    expect: negative
+  threshold_grows_with_exponent:
+    says: The threshold grows with γ.
+    measure:
+      kind: trend
+      experiment: thresholds
+      x: network.exponent
+      y: threshold
+      where: {alpha: 0.5, network.exponent: &all {from: 2.1, to: 4}}
+    expect: positive
+  first_boundary:
+    says: The threshold's slope first exceeds 0.1 at α = 0.64.
+    measure: {<<: *first_boundary, experiment: threshold_slope, theory: null}
+    expect: 0.64
+  first_boundary_by_theory:
+    says: The same, by our branching theory at Δα = 0.01.
+    measure: *first_boundary
+    expect: 0.64
+  second_boundary:
+    says: The threshold's slope is greatest at α = 0.92.
+    measure: {<<: *second_boundary, experiment: threshold_slope, theory: null}
+    expect: 0.92
+  second_boundary_by_theory:
+    says: The same, by our branching theory at Δα = 0.01.
+    measure: *second_boundary
+    expect: 0.92
+  no_outbreak_in_phase_three:
+    says: Beyond α = 0.92, no β gives an outbreak.
+    measure: {kind: largest, experiment: phase_diagram, where: {alpha: {from: 0.92, to: 1}}}
+    expect: zero
+  hubs_more_aware:
+    says: At α = 0.1, hubs are more aware than other nodes while the outbreak grows.
+    measure: {kind: excess, experiment: weak_awareness, y: hub_awareness, where: {t: 10}, against: {y: other_awareness}}
+    expect: positive
+  hub_awareness_peak:
+    says: At α = 0.7, the hubs' awareness peaks at about t = 50.
+    measure: {kind: peak, experiment: strong_awareness, x: t, y: hub_awareness, where: {t: {from: 0, to: 300}}}
+    expect: 50
+  beta_crossing:
+    says: The curves ρ(β) for different γ cross at β = 0.13.
+    measure: *beta_crossing
+    expect: 0.13
+  beta_crossing_with_free_mean:
+    says: They cross there also if the mean degree is left to the power law.
+    measure: {<<: *beta_crossing, experiment: free_mean_degree}
+    expect: 0.13
+  alpha_crossing:
+    says: The curves ρ(α) for different γ cross at α = 0.64.
+    measure: *alpha_crossing
+    expect: 0.64
+  heterogeneity_promotes:
+    says: At β = 0.1 the final size falls with γ (the abstract and Fig. 5a).
+    measure: &against_exponent
+      kind: trend
+      experiment: against_exponent
+      x: network.exponent
+      where: {alpha: 0.5, beta: 0.1, network.exponent: *all}
+    expect: negative
+  text_on_fig5b:
+    says: At β = 0.1 the final size grows with γ (the text on Fig. 5b).
+    measure: *against_exponent
+    expect: positive
+  heterogeneity_suppresses:
+    says: At β = 0.2 and α = 0.5 the final size grows with γ.
+    measure: {<<: *against_exponent, where: {alpha: 0.5, beta: 0.2, network.exponent: *all}}
+    expect: positive
+  heterogeneity_promotes_when_aware:
+    says: At β = 0.2 and α = 0.7 the final size falls with γ.
+    measure: {<<: *against_exponent, where: {alpha: 0.7, beta: 0.2, network.exponent: *all}}
+    expect: negative

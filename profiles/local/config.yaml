@@ -1,0 +1,3 @@
+# snakemake --profile local: all cores of this machine, one MPI rank on each.
+cores: all
+rerun-incomplete: true

@@ -1,0 +1,154 @@
+"""Turns a study's cells into its tables: results.h5."""
+
+import json
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from awarenet.analysis.columns import DEVIATIONS, estimate_columns, for_people
+from awarenet.analysis.points import PointTable
+from awarenet.batches.engine import Engine
+from awarenet.batches.scripts import Predictions
+from awarenet.batches.work import network_of
+from awarenet.output import as_csv, write_text
+from awarenet.simulation.runs import Runs
+from awarenet.simulation.search import Search
+from awarenet.simulation.series import series_table
+from awarenet.simulation.statistics import jackknife, tally
+from awarenet.store.tables import write_tables
+from awarenet.study.experiments import Case
+from awarenet.study.paths import Paths
+from awarenet.study.plan import plan_batches
+from awarenet.study.study import Study
+from awarenet.study.tasks import SearchTask, SweepTask, Task, TheoryTask
+from awarenet.theory.registry import PARAMETER
+
+
+def aggregate(study: Study, paths: Paths) -> None:
+    engine = Engine(paths, label=study.name)
+    collectors = {name: _Collector(paths, cases) for name, cases in study.experiments.items()}
+    for batch in plan_batches(study):
+        for task, result in zip(batch.tasks, engine.run(batch.tasks), strict=True):
+            collectors[study.tasks[task]].add(task, result)
+    engine.finish()
+
+    tables = {
+        f"{name}/{kind}": table
+        for name, collector in collectors.items()
+        for kind, table in collector.tables().items()
+    }
+    about = {
+        "study": study.name,
+        "scale": paths.config.scale,
+        "seed": paths.config.seed,
+        "experiments": {name: [_describe(c) for c in cases] for name, cases in study.experiments.items()},
+    }
+    write_tables(paths.of(study.name, "results.h5"), "results", about, tables)
+    write_text(paths.of(study.name, "points.csv"), as_csv(stacked(tables, "points", list(study.experiments))))
+
+    # Apart from results.h5, which is the same to the bit on every run.
+    runs, seconds = np.array([(0, 0), *engine.used.values()]).sum(axis=0)
+    cost = {"realizations": int(runs), "cpu_seconds": round(float(seconds), 2)}
+    write_text(paths.of(study.name, "cost.json"), json.dumps(cost) + "\n")
+
+
+def stacked(tables: dict[str, pd.DataFrame], kind: str, experiments: list[str]) -> pd.DataFrame:
+    """One kind of table for all experiments, with the swept parameters first."""
+    parts = {name: tables[f"{name}/{kind}"] for name in experiments if f"{name}/{kind}" in tables}
+    if not parts:
+        return pd.DataFrame(columns=["experiment"])
+    table = for_people(pd.concat(parts, names=["experiment", None]).reset_index("experiment"))
+    labels = [name for part in parts.values() for name in part.loc[:, :"source"]]
+    first = sorted(dict.fromkeys(["experiment", *labels]), key=lambda name: name == "source")
+    return table[[*first, *(name for name in table if name not in first)]]
+
+
+def _describe(case: Case) -> dict[str, Any]:
+    sections = case.fixed_parameters()
+    counts = {"networks": case.keys.networks}
+    return {"case": case.label, **sections, "sweep": case.axes, **counts, "theory": case.theories()}
+
+
+class _Collector:
+    """One experiment's rows. In each table the task's labels come first, and then `source`."""
+
+    def __init__(self, paths: Paths, cases: list[Case]) -> None:
+        self.paths = paths
+        self.searches = {case.label: case.search or Search() for case in cases}
+        self.labels = list(dict.fromkeys(name for case in cases for name in case.axes))
+        self.points = PointTable()
+        self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
+        self.blocks: dict[str, list[dict[str, Any]]] = defaultdict(list)
+
+    def add(self, task: Task, result: Any) -> None:
+        if isinstance(task, SweepTask):
+            self._add_sweep(task, result)
+        elif isinstance(task, SearchTask):
+            self._add_search(task, result)
+        else:
+            self._add_theory(task, result)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {kind: pd.DataFrame(rows) for kind, rows in self.rows.items()}
+        tables |= {"points": self.points.table()} if len(self.points) else {}
+        if "series" in self.blocks:
+            tables["series"] = pd.concat(map(pd.DataFrame, self.blocks["series"]), ignore_index=True)
+        if runs := self.blocks.get("runs"):
+            tables["runs"] = pd.DataFrame(
+                {
+                    name: np.concatenate([b.get(name, np.full(len(b["rho"]), np.nan)) for b in runs])
+                    for name in sorted({name for block in runs for name in block})
+                }
+            )
+        for kind, table in tables.items():  # cases may sweep different parameters
+            first = [name for name in table if name == "case" or name in self.labels]
+            tables[kind] = table[[*first, *(name for name in table if name not in first)]]
+        return tables
+
+    def _add_point(self, task: Task, labels: dict[str, Any], source: str, runs: list[Runs]) -> None:
+        nodes = network_of(self.paths, task.point.ensemble, 0).n_nodes
+        row = labels | {"source": source, "nodes": nodes, "networks": len(runs)}
+        self.points.add(row, runs, self.searches[task.labels.get("case")].outbreak_size)
+
+    def _add_sweep(self, task: SweepTask, per_network: list[Runs]) -> None:
+        for replica, runs in enumerate(per_network):
+            place = {"point": len(self.points), "network": replica}
+            columns = {name: np.full(len(runs), value, np.int32) for name, value in place.items()}
+            self.blocks["runs"].append(columns | runs.outcomes)
+        self._add_point(task, task.labels, "sweep", per_network)
+        if times := task.point.settings.times:
+            table, deviations = series_table(task.point.model, times, per_network)
+            spread = {name + DEVIATIONS: list(values) for name, values in deviations.items()}
+            self.blocks["series"].append(task.labels | {"source": "sweep"} | table | spread)
+
+    def _add_search(self, task: SearchTask, window: dict[float, list[Runs]]) -> None:
+        plan = task.plan
+        for value, per_network in window.items():
+            self._add_point(task, task.labels | {plan.parameter: value}, "search", per_network)
+        tallies = [tally([r.outcomes for r in runs], plan.outbreak_size) for runs in window.values()]
+        searched = {"estimator": plan.estimator, "range_low": plan.low, "range_high": plan.high}
+        self.rows["windows"] += [
+            task.labels
+            | {"source": "simulation", "value": value, "is_first": index == 0, "tally": sums}
+            | searched
+            for index, (value, sums) in enumerate(zip(window, tallies, strict=True))
+        ]
+
+    def _add_theory(self, task: TheoryTask, predictions: Predictions) -> None:
+        source = {"source": task.theory}
+        self.rows["predictions"].append(task.labels | source | _over_networks(predictions.thresholds))
+        for value, answers in predictions.curve.items():
+            self.rows["theory"].append(task.labels | {PARAMETER: value} | source | _over_networks(answers))
+
+
+def _over_networks(answers: list[Runs]) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for name in sorted(answers[0].outcomes):
+        sums = np.array([[1, runs.outcomes[name][0]] for runs in answers])
+        if name == "capped":
+            columns[name] = int(sums[:, 1].sum())
+        else:
+            columns |= estimate_columns(name, jackknife(lambda t: t[:, 1] / t[:, 0], sums))
+    return columns

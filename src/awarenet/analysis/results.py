@@ -1,0 +1,155 @@
+"""A study's stored tables, and the rows that a figure or a claim selects from them."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from awarenet.analysis.aggregate import aggregate
+from awarenet.analysis.columns import DEVIATIONS, estimate_columns
+from awarenet.analysis.thresholds import extract_thresholds
+from awarenet.errors import AwarenetError
+from awarenet.simulation.statistics import Estimate, Floats
+from awarenet.store.files import Damaged
+from awarenet.store.tables import read_tables
+from awarenet.study.displays import Selection, Where
+from awarenet.study.paths import Paths
+from awarenet.study.study import Study
+
+log = logging.getLogger(__name__)
+
+Tables = dict[str, pd.DataFrame]
+
+
+class NoSuchRows(AwarenetError):
+    """The study, as it now stands, does not run what is asked for."""
+
+
+def read_results(study: Study, paths: Paths) -> tuple[dict[str, Any], Tables]:
+    return _read(study, paths, "results", lambda: aggregate(study, paths))
+
+
+def _read(study: Study, paths: Paths, kind: str, make: Callable[[], None]) -> tuple[Any, Tables]:
+    path = paths.of(study.name, f"{kind}.h5")
+    try:
+        return read_tables(path, kind, skip="/runs")
+    except Damaged as error:
+        log.warning("%s; making it again", error)
+        make()
+        return read_tables(path, kind, skip="/runs")
+
+
+@dataclass(frozen=True)
+class Results:
+    study: Study
+    about: dict[str, Any]
+    tables: Tables
+
+    @classmethod
+    def open(cls, study: Study, paths: Paths) -> "Results":
+        about, tables = read_results(study, paths)
+        more = _read(study, paths, "thresholds", lambda: extract_thresholds(study, paths, tables))
+        return cls(study, about, tables | more[1])
+
+    def select(self, selection: Selection, y: str, windows: bool = False, strict: bool = False) -> pd.DataFrame:
+        """The labels, `source`, then `value`, `low`, `high`, `deviations` and what else is known.
+
+        `windows` adds the points that threshold searches ran. `strict` insists that every value
+        that `where` names is there, and that its ranges are spanned.
+        """
+        table = self.tables[f"{self.study.experiment_of(selection)}/{selection.table}"]
+        sources = [selection.theory] if selection.theory else ["sweep", "simulation"]
+        table = table[table["source"].isin([*sources, *(["search"] if windows else [])])]
+        labels = [*table.loc[:, :"source"].columns[:-1], *(["t"] if selection.table == "series" else [])]
+        names = {y: "value", f"{y}_low": "low", f"{y}_high": "high", y + DEVIATIONS: "deviations"}
+        names |= {name: name for name in ("status", "estimator", "runs", "capped")} | {f"{y}_runs": "runs"}
+        known = [name for name in names if name in table]
+        table = table[[*labels, "source", *known]].rename(columns=names)
+
+        rows = _matching(table, selection.where, strict)
+        if selection.x:
+            rows = rows.sort_values(selection.x, kind="stable")
+        if selection.relative_to is not None:
+            rows = _relative(rows, one_row(_matching(table, selection.relative_to, strict)))
+        if selection.slope and selection.x:
+            lines = lines_of(rows, [name for name in labels if name != selection.x])
+            rows = pd.concat([_slope(line, selection.x) for line in lines.values()])
+        return rows.reset_index(drop=True)
+
+
+def labels_of(rows: pd.DataFrame) -> list[str]:
+    return list(rows.loc[:, :"source"].columns[:-1])
+
+
+def lines_of(rows: pd.DataFrame, by: Sequence[str]) -> dict[tuple[Any, ...], pd.DataFrame]:
+    """Numbers ascend, and cases keep the study's order."""
+    if not by:
+        return {(): rows}
+    lines = dict(list(rows.groupby(list(by), sort=False, dropna=False)))
+    order = {case: rank for rank, case in enumerate(rows.sort_index()["case"].unique())} if "case" in by else {}
+    return dict(sorted(lines.items(), key=lambda line: [order.get(v, v) for v in line[0]]))
+
+
+def one_row(rows: pd.DataFrame) -> pd.Series:
+    if len(rows) > 1:
+        varying = [name for name in labels_of(rows) if rows[name].nunique() > 1]
+        raise NoSuchRows(f"one row is needed, so give a single value of {' and '.join(varying)}")
+    return rows.iloc[0]
+
+
+def deviations_of(row: Any) -> Floats:
+    values = np.atleast_1d(np.asarray(row, float))
+    return values[~np.isnan(values)]
+
+
+def _matching(table: pd.DataFrame, where: Where, strict: bool) -> pd.DataFrame:
+    for name, wanted in where.items():
+        column = table[name]
+        if isinstance(wanted, dict):
+            low, high = wanted["from"], wanted["to"]
+            keep = column.between(low, high)
+            absent = [end for end in (low, high) if not column.min() <= end <= column.max()]
+            absent += [] if keep.any() else [f"{low} to {high}"]
+        else:
+            named = wanted if isinstance(wanted, list) else [wanted]
+            named = [str(value) for value in named] if name == "case" else named
+            keep = column.isin(named)
+            absent = [value for value in named if value not in set(column)]
+        if absent and (strict or not keep.any()):
+            raise NoSuchRows(f"the experiment has no {name} = {absent[0]}")
+        table = table[keep]
+    if table.empty:
+        raise NoSuchRows("the experiment has no such results")
+    return table
+
+
+def _combined(value: float, *terms: tuple[float, Any]) -> dict[str, Any]:
+    """A function of some rows, to first order: each term is a derivative and a row's deviations."""
+    parts = [weight * deviations_of(deviations) for weight, deviations in terms]
+    size = max(map(len, parts))
+    deviations = np.sum([np.pad(part, (0, size - len(part))) for part in parts], axis=0)
+    columns = estimate_columns("value", Estimate(np.float64(value), deviations))
+    return {name.removeprefix("value_"): column for name, column in columns.items()}
+
+
+def _relative(rows: pd.DataFrame, base: pd.Series) -> pd.DataFrame:
+    unit = np.float64(base["value"] or np.nan)
+    return pd.DataFrame(
+        dict(row)
+        | _combined(
+            row["value"] / unit, (1 / unit, row["deviations"]), (-row["value"] / unit**2, base["deviations"])
+        )
+        for _, row in rows.iterrows()
+    )
+
+
+def _slope(line: pd.DataFrame, x: str) -> pd.DataFrame:
+    slopes, rows = [], [row for _, row in line.iterrows()]
+    for left, right in zip(rows, rows[1:], strict=False):
+        per_x = 1 / (right[x] - left[x])
+        terms = (per_x, right["deviations"]), (-per_x, left["deviations"])
+        slopes.append(dict(left) | _combined((right["value"] - left["value"]) * per_x, *terms))
+    return pd.DataFrame(slopes, columns=line.columns)

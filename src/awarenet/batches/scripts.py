@@ -1,0 +1,81 @@
+"""Each task as a script: a generator that yields what it needs, and is sent the runs."""
+
+import math
+from collections.abc import Generator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from awarenet.batches.work import Need
+from awarenet.simulation.runs import Runs
+from awarenet.simulation.search import find_window
+from awarenet.simulation.statistics import tally
+from awarenet.study.tasks import SearchTask, SweepTask, Task, TheoryTask
+from awarenet.theory.registry import PARAMETER
+
+Script = Generator[list[Need], list[Runs], Any]
+
+_BESIDE_THRESHOLD = (0.995, 1.005)  # a curve may jump there
+
+
+class Predictions(NamedTuple):
+    """Each with one entry per network."""
+
+    thresholds: list[Runs]
+    curve: dict[float, list[Runs]]
+
+
+def script_of(task: Task) -> Script:
+    if isinstance(task, SweepTask):
+        return _sweep(task)
+    return _search(task) if isinstance(task, SearchTask) else _theory(task)
+
+
+def _sweep(task: SweepTask) -> Script:
+    """Returns the runs per network."""
+    replicas = range(task.point.ensemble.replicas)
+    return (yield [Need(task.point, replica, task.realizations) for replica in replicas])
+
+
+def _search(task: SearchTask) -> Script:
+    """Returns, for each value of the window, the runs per network."""
+    steps, plan = find_window(task.plan), task.plan
+    runs_at: dict[float, list[Runs]] = {}
+    probes = next(steps)
+    while True:
+        sizes = [
+            task.pilot() if is_pilot else (task.point.ensemble.replicas, task.realizations)
+            for _, is_pilot in probes
+        ]
+        points = [task.point.at(plan.parameter, value) for value, _ in probes]
+        answers = yield [
+            Need(point, replica, count, is_critical=True)
+            for point, (replicas, count) in zip(points, sizes, strict=True)
+            for replica in range(replicas)
+        ]
+        tallies, remaining = [], iter(answers)
+        for (value, _), (replicas, _) in zip(probes, sizes, strict=True):
+            runs_at[value] = [next(remaining) for _ in range(replicas)]
+            tallies.append(tally([runs.outcomes for runs in runs_at[value]], plan.outbreak_size))
+        try:
+            probes = steps.send(tallies)
+        except StopIteration as end:
+            return {value: runs_at[value] for value in end.value}
+
+
+def _theory(task: TheoryTask) -> Script:
+    replicas = range(task.replicas)
+    thresholds = yield [Need(task.point, replica, theory=task.theory) for replica in replicas]
+    values = set(task.grid)
+    middle = float(np.mean([runs.outcomes["threshold"][0] for runs in thresholds]))
+    if values and not math.isnan(middle):
+        beside = (float(f"{middle * factor:.4g}") for factor in _BESIDE_THRESHOLD)
+        values |= {value for value in beside if task.grid[0] < value < task.grid[-1]}
+    points = {value: task.point.at(PARAMETER, value) for value in sorted(values)}
+    answers = yield [
+        Need(point, replica, theory=task.theory, wants_curve=True)
+        for point in points.values()
+        for replica in replicas
+    ]
+    remaining = iter(answers)
+    return Predictions(thresholds, {value: [next(remaining) for _ in replicas] for value in points})

@@ -1,0 +1,118 @@
+"""What a rank does: compute some cells."""
+
+import logging
+import math
+import time
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from awarenet.hashing import canonical, digest
+from awarenet.networks.network import Network
+from awarenet.simulation.runs import Runs, realize
+from awarenet.store.cells import Cell
+from awarenet.store.files import Damaged
+from awarenet.store.networks import read_graph, write_networks
+from awarenet.study.ensembles import Awareness, Ensemble, describe, node_awareness
+from awarenet.study.paths import Paths
+from awarenet.study.points import Point
+from awarenet.study.tasks import CELL_SECONDS
+from awarenet.theory.registry import THEORIES, theory_version
+
+log = logging.getLogger(__name__)
+
+
+class Need(NamedTuple):
+    """The first realizations of a point on one network, or one answer of a theory there."""
+
+    point: Point
+    replica: int
+    realizations: int = 1
+    is_critical: bool = False
+    theory: str | None = None
+    wants_curve: bool = False
+
+    def key(self) -> str:
+        theory = self.theory and [self.theory, self.wants_curve, theory_version()]
+        return digest([self.point.version, self.replica, theory])
+
+    @property
+    def has_series(self) -> bool:
+        return bool(self.point.settings.times) and not self.theory
+
+    def seconds_each(self) -> float:
+        if self.theory:
+            whole = THEORIES[self.theory].seconds_per_edge * self.point.ensemble.size[1]
+            return whole / 4 if self.wants_curve else whole
+        return self.point.seconds(self.is_critical)
+
+
+class Piece(NamedTuple):
+    need: Need
+    indices: range
+
+    def seconds(self) -> float:
+        return CELL_SECONDS + len(self.indices) * self.need.seconds_each()
+
+
+def compute(paths: Paths, pieces: Sequence[Piece]) -> list[Cell]:
+    return [_cell(paths, *piece) for piece in pieces]
+
+
+def _cell(paths: Paths, need: Need, indices: range) -> Cell:
+    started, point, ensemble = time.process_time(), need.point, need.point.ensemble
+    model, network = point.model, network_of(paths, ensemble, need.replica % ensemble.n_graphs)
+    if point.awareness:
+        model = model.replace(alpha=_alpha(point.awareness, network, ensemble.seed, need.replica))
+
+    about = {"seed": ensemble.seed, "replica": need.replica, "kernel": model.kernel_version()}
+    if need.theory:
+        theory, arguments = THEORIES[need.theory], (model, network, point.settings)
+        answer = theory.curve(*arguments) if need.wants_curve and theory.curve else {}
+        answer = answer or {"threshold": theory.threshold(*arguments)}
+        outcomes = {name: np.array([value], float) for name, value in answer.items()}
+        runs, about["theory"] = Runs(outcomes, np.zeros((5, 0, 0), np.int64)), need.theory
+    else:
+        runs = realize(model, network, point.settings, ensemble.seed, indices, replica=need.replica)
+    description = canonical(point.description() | about)
+    return Cell(need.key(), indices.start, indices.stop, description, time.process_time() - started, runs)
+
+
+def build_networks(paths: Paths, ensemble: Ensemble) -> Network:
+    """Write the ensemble's file, and return its first network."""
+    networks = [ensemble.build(graph) for graph in range(ensemble.n_graphs)]
+    about = {"network": describe(ensemble.source), "seed": ensemble.seed}
+    write_networks(paths.networks(ensemble.name), about, networks)
+    return networks[0]
+
+
+_networks: dict[tuple[Any, ...], Network] = {}
+_MOST_EDGES_HELD = 4_000_000
+
+
+def network_of(paths: Paths, ensemble: Ensemble, graph: int) -> Network:
+    path = paths.networks(ensemble.name)
+    if (path, graph) not in _networks:
+        if sum(network.n_edges for network in _networks.values()) > _MOST_EDGES_HELD:
+            _networks.clear()
+        try:
+            _networks[path, graph] = read_graph(path, graph)
+        except (Damaged, FileNotFoundError) as error:
+            if isinstance(error, Damaged):
+                log.warning("%s; building it again", error)
+            build_networks(paths, ensemble)
+            _networks[path, graph] = read_graph(path, graph)
+    return _networks[path, graph]
+
+
+@lru_cache(maxsize=8)
+def _alpha(awareness: Awareness, network: Network, seed: int, replica: int) -> Any:
+    return node_awareness(awareness, network, seed, replica)
+
+
+def split(need: Need, gap: range, most_seconds: float) -> list[Piece]:
+    parts = min(len(gap), math.ceil(len(gap) * need.seconds_each() / most_seconds))
+    size = math.ceil(len(gap) / max(1, parts))
+    return [Piece(need, gap[start : start + size]) for start in range(0, len(gap), size)]

@@ -1,0 +1,146 @@
+"""The commands that the workflow's rules run: `python -m awarenet.cli.stages CONFIG LOG STAGE …`.
+
+Each stage imports only what it uses, since every job pays for its own start.
+"""
+
+import json
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from awarenet.errors import AwarenetError
+from awarenet.output import write_text
+from awarenet.study.config import Config
+from awarenet.study.ensembles import describe
+from awarenet.study.paths import Paths
+from awarenet.study.study import Study, load_study
+
+log = logging.getLogger("awarenet")
+
+
+def _study(paths: Paths, name: str) -> Study:
+    return load_study(paths.config.study_files()[name], paths.config)
+
+
+def _studies(paths: Paths) -> list[Study]:
+    return [_study(paths, name) for name in paths.config.study_files()]
+
+
+def _changed(study: Study) -> AwarenetError:
+    return AwarenetError(f"{study.path} or the code has changed since this run began; start it again")
+
+
+def networks(paths: Paths, study_name: str, name: str) -> None:
+    from awarenet.batches.work import build_networks
+
+    # igraph would import pyplot if it could, which takes longer than the rest of this job.
+    sys.modules["matplotlib"] = None  # type: ignore[assignment]
+    study = _study(paths, study_name)
+    for ensemble in study.ensembles():
+        if ensemble.name == name:
+            network = build_networks(paths, ensemble)
+            if network.notes:
+                origin = describe(ensemble.source)
+                name = origin.get("file") or origin["dataset"]
+                log.warning("%s: %s; %s", name, network, "; ".join(network.notes))
+            return
+    raise _changed(study)
+
+
+def simulate(paths: Paths, study_name: str, name: str, n_ranks: str) -> None:
+    from awarenet.batches.engine import Engine
+    from awarenet.batches.ranks import mpi_ranks
+    from awarenet.study.plan import plan_batches
+
+    with mpi_ranks(int(n_ranks)) as ranks:
+        if ranks is None:
+            return
+        study = _study(paths, study_name)
+        batches = {batch.name: batch for batch in plan_batches(study)}
+        if name not in batches:
+            raise _changed(study)
+        label = f"{study.name}, batch {list(batches).index(name) + 1} of {len(batches)}"
+        engine = Engine(paths, ranks, label)
+        engine.run(batches[name].tasks)
+        engine.finish()
+        log.info("%s: simulated %d realizations on %s", label, engine.simulated, ranks.hosts)
+        receipt = {"study": study.name, "simulated": engine.simulated, "hosts": ranks.hosts}
+        write_text(paths.receipt(name), json.dumps(receipt) + "\n")
+
+
+def aggregate(paths: Paths, study_name: str) -> None:
+    from awarenet.analysis.aggregate import aggregate
+
+    aggregate(_study(paths, study_name), paths)
+
+
+def thresholds(paths: Paths, study_name: str) -> None:
+    from awarenet.analysis.results import read_results
+    from awarenet.analysis.thresholds import extract_thresholds
+
+    study = _study(paths, study_name)
+    extract_thresholds(study, paths, read_results(study, paths)[1])
+
+
+def figures(paths: Paths, study_name: str) -> None:
+    from awarenet.analysis.results import Results
+    from awarenet.figures.render import render
+
+    results = Results.open(_study(paths, study_name), paths)
+    for name in results.study.figures():
+        render(results, name, paths.scale / study_name)
+
+
+def claims(paths: Paths) -> None:
+    from awarenet.analysis.claims import judge
+    from awarenet.analysis.results import Results
+    from awarenet.output import as_csv
+
+    write_text(paths.claims, as_csv(judge(Results.open(study, paths) for study in _studies(paths))))
+
+
+def report(paths: Paths) -> None:
+    from awarenet.analysis.results import Results
+    from awarenet.report.page import write_report
+    from awarenet.study.workflow import left_out_notice
+
+    studies = _studies(paths)
+    notice = left_out_notice(studies, paths.config)
+    write_report([Results.open(study, paths) for study in studies], paths, notice)
+
+
+def fetch(paths: Paths) -> None:
+    from awarenet.networks import datasets
+
+    for name, dataset in datasets.DATASETS.items():
+        path = datasets.fetch(name, paths.config.network_dir, paths.config.network_mirror)
+        log.warning("%s: %s Terms: %s", path, dataset.credit, dataset.terms)
+
+
+_STAGES: list[Callable[..., None]] = [networks, simulate, aggregate, thresholds, figures, claims, report, fetch]
+
+
+def main(config: str, log_file: str, stage: str, *arguments: str) -> int:
+    """Everything goes to the log. Warnings, progress and errors go to the terminal as well."""
+    terminal = logging.StreamHandler()
+    terminal.setLevel(logging.WARNING)
+    log.addHandler(terminal)
+    log.setLevel(logging.INFO)
+    logging.raiseExceptions = False  # a log on a full disk must not hide the real error
+    try:
+        Path(log_file).parent.mkdir(parents=True, exist_ok=True)
+        log.addHandler(logging.FileHandler(log_file, encoding="utf-8"))
+        run = {function.__name__: function for function in _STAGES}[stage]
+        run(Paths(Config.model_validate_json(config)), *arguments)
+    except (AwarenetError, OSError) as error:
+        log.error("error: %s", error)
+        return 1
+    except Exception:
+        log.exception("%s failed", stage)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

@@ -1,0 +1,69 @@
+"""The ink: a line of results with its intervals, a map, and the flags on them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from awarenet.figures.style import MAP_COLOURS
+
+Legend = dict[str, Any]  # each label with its handle
+
+CAPPED = "some runs met the time cap"
+_MOST_MARKERS = 40
+_GREY = "0.25"
+
+
+def key(**style: Any) -> Line2D:
+    return Line2D([], [], **{"color": _GREY, **style})
+
+
+def draw_line(axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any], on_map: bool = False) -> Legend:
+    """Simulated rows have a marker in `style`. Returns the flags that need explaining."""
+    xs, values, low, high = (rows[name].to_numpy(float) for name in (x, "value", "low", "high"))
+    is_known, colour = ~np.isnan(values), style["color"]
+    low, high = np.where(is_known, low, np.nan), np.where(is_known, high, np.nan)
+    outline = {"path_effects": [withStroke(linewidth=2.2, foreground="black")]} if on_map else {}
+
+    if not style.get("marker"):
+        axes.plot(xs, values, **style, **outline, zorder=1.9)
+    elif len(rows) > _MOST_MARKERS and not on_map:
+        axes.plot(xs, values, **style, markevery=0.12)
+        axes.fill_between(xs, low, high, color=colour, alpha=0.25, linewidth=0)
+    else:
+        axes.plot(xs, values, **{"linewidth": 0.7} | style, **outline)
+        axes.vlines(xs, low, high, color=colour, linewidth=0.8, alpha=0.7)
+
+    flags: Legend = {}
+    if "capped" in rows and (capped := (rows["capped"].to_numpy(float) > 0) & is_known).any():
+        marker = style.get("marker") or "o"
+        axes.plot(xs[capped], values[capped], marker, color=colour, markerfacecolor="white", zorder=3)
+        flags[CAPPED] = key(marker="o", markerfacecolor="white", linestyle="")
+    status = rows["status"].to_numpy() if "status" in rows else np.array([])
+    for side, height, marker in (("above", 1, "^"), ("below", 0, "v")):
+        if (outside := status == f"{side} range").any():
+            arrow = {"marker": marker, "linestyle": "", "markerfacecolor": "white", "markersize": 5}
+            edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 4}
+            axes.plot(xs[outside], [height] * outside.sum(), color="black" if on_map else colour, **arrow, **edge)
+            flags[f"none found: {side} the range"] = key(**arrow)
+    return flags
+
+
+def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str) -> Legend:
+    """One tile per simulated point, with nothing smoothed or filled in."""
+    grid = rows.pivot(index=y, columns=x, values="value")
+    limits = {"vmin": 0, "vmax": 1} if 0.5 < rows["value"].max() <= 1 else {}
+    tiles = axes.pcolormesh(
+        grid.columns, grid.index, grid, shading="nearest", cmap=MAP_COLOURS, rasterized=True, **limits
+    )
+    axes.figure.colorbar(tiles, ax=axes, label=label, pad=0.03, use_gridspec=False)
+    axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+    capped = rows[rows["capped"] > 0] if "capped" in rows else rows[:0]
+    if capped.empty:
+        return {}
+    size = min(3.5, 120 / max(grid.shape))
+    axes.plot(capped[x], capped[y], "x", color="#D55E00", markersize=size, markeredgewidth=size / 4)
+    return {CAPPED: key(marker="x", color="#D55E00", linestyle="")}

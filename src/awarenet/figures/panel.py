@@ -1,0 +1,135 @@
+"""One panel of a figure, from the layers that its study describes."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
+
+from awarenet.analysis.measures import measure
+from awarenet.analysis.results import NoSuchRows, Results, labels_of, lines_of
+from awarenet.errors import AwarenetError
+from awarenet.figures.marks import Legend, draw_line, draw_map, key
+from awarenet.figures.style import DASHES, Symbols, formula, line_style, plain
+from awarenet.study.displays import Layer, Panel
+from awarenet.theory.registry import THEORIES
+
+_ON_MAP = ("white", "#FF9D5C", "#9BE3FF")
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+class PanelDrawing:
+    def __init__(self, axes: Axes, panel: Panel, results: Results, symbols: Symbols) -> None:
+        self.axes, self.panel, self.results, self.symbols = axes, panel, results, symbols
+        self.legend: Legend = {}
+        self.numbers: list[pd.DataFrame] = []  # all that is drawn
+        self._flags: Legend = {}
+        self._styles: dict[str, dict[str, Any]] = {}
+        self._theories: list[str] = []
+
+    def draw(self) -> None:
+        panel, axes = self.panel, self.axes
+        for index, layer in enumerate(panel.layers()):
+            try:
+                if layer.colour:
+                    self._map(layer)
+                else:
+                    self._lines(layer, self._inset(layer) if layer.inset else axes, index)
+            except NoSuchRows as error:  # a study that was edited still gets its other panels
+                self._flags[plain(f"not drawn: {error}")] = key(linestyle="")
+        y_label = ", ".join(map(self.symbols.of, panel.y))
+        axes.set_xlabel(self.symbols.of(panel.x or ""))
+        axes.set_ylabel(formula(panel.symbol) if panel.symbol else y_label)
+        if "x" in panel.log:
+            axes.set_xscale("log", nonpositive="mask")
+        if "y" in panel.log:
+            axes.set_yscale("log", nonpositive="mask")
+        axes.set_xlim(*panel.xlim)
+        axes.set_ylim(*panel.ylim)
+        self._marks()
+        self.legend |= self._flags
+
+    def _select(self, layer: Layer, y: str, shown: list[str]) -> pd.DataFrame:
+        cases = self.results.study.experiments[self.results.study.experiment_of(layer)]
+        along_search = layer.x == cases[0].parameter and layer.table == "points" and not layer.colour
+        rows = self.results.select(layer.values(), y, windows=along_search and not layer.slope)
+        for name in labels_of(rows):
+            if name not in shown and rows.groupby(shown)[name].nunique().max() > 1:
+                raise AwarenetError(f"{name} varies within a line: add it to `by` or `where`")
+        quantity = f"slope of {y}" if layer.slope else f"relative {y}" if layer.relative_to else y
+        self.numbers.append(rows.assign(quantity=quantity))
+        return rows
+
+    def _map(self, layer: Layer) -> None:
+        x, y, column = str(layer.x), layer.y[0], str(layer.colour)
+        rows = self._select(layer, column, [x, y])
+        self._flags |= draw_map(self.axes, rows, x, y, self.symbols.of(column))
+
+    def _lines(self, layer: Layer, axes: Axes, index: int) -> None:
+        lines = {}
+        for y in layer.y:
+            rows = self._select(layer, y, [str(layer.x), *layer.by])
+            for values, line in lines_of(rows, layer.by).items():
+                parts = [self.symbols.of(y)] if len(layer.y) > 1 else []
+                parts += map(self.symbols.setting, layer.by, values)
+                lines[", ".join([plain(layer.label), *parts] if layer.label else parts)] = line
+
+        on_map, kind = bool(self.panel.colour), self._kind(layer)
+        for label, line in lines.items():
+            if label not in self._styles:
+                self._styles[label] = line_style(len(self._styles), len(self._styles | lines))
+            style = self._styles[label] | kind
+            if on_map:
+                style |= {"color": _ON_MAP[(index - 1) % len(_ON_MAP)]}
+            self._flags |= draw_line(axes, line, str(layer.x), style, on_map)
+            if on_map or not label:
+                edge = [withStroke(linewidth=2.2, foreground="black")] if on_map else []
+                if label or len(self.panel.also):
+                    self.legend[label or self._source(layer)] = key(**style, path_effects=edge)
+            else:
+                self.legend.setdefault(label, key(**style))
+                if layer.theory and not layer.inset:
+                    self._flags[self._source(layer)] = key(**kind)
+
+    def _kind(self, layer: Layer) -> dict[str, Any]:
+        if not layer.theory:
+            return {}
+        if layer.theory not in self._theories:
+            self._theories.append(layer.theory)
+        dashes = DASHES[self._theories.index(layer.theory) % len(DASHES)]
+        return {"marker": "", "linestyle": "-" if layer.inset else dashes}
+
+    def _source(self, layer: Layer) -> str:
+        return THEORIES[layer.theory].label if layer.theory else "simulation"
+
+    def _inset(self, layer: Layer) -> Axes:
+        inset = self.axes.inset_axes((0.66, 0.64, 0.33, 0.34))
+        inset.axhline(0, color="0.6", linewidth=0.6)
+        inset.tick_params(labelsize=6.5, pad=1, length=2)
+        inset.locator_params(nbins=3)
+        inset.set_ylabel(self.symbols.of(layer.y[0]), size=8, labelpad=0)
+        inset.set_xlabel(self.symbols.of(str(layer.x)), size=8, labelpad=0)
+        return inset
+
+    def _marks(self) -> None:
+        edges = list(self.axes.get_xlim())
+        for mark, dashes in zip(self.panel.marks, DASHES * len(self.panel.marks), strict=False):
+            try:
+                found = measure(self.results, mark.measure)
+            except NoSuchRows:
+                continue
+            if math.isnan(found.value):
+                self._flags[f"{formula(mark.symbol)}: none"] = key(linestyle="")
+                continue
+            style = {"color": "black", "linewidth": 0.9, "linestyle": dashes}
+            self.axes.axvline(found.value, **style, path_effects=_HALO, zorder=1.8)
+            self._flags[f"{formula(mark.symbol)} = {found.value:.2g}"] = key(**style)
+            edges.insert(-1, found.value)
+            low, high = found.interval
+            row = {"quantity": mark.symbol, "value": found.value, "low": low, "high": high}
+            self.numbers.append(pd.DataFrame([row]))
+        if len(self.panel.phases) == len(edges) - 1:
+            for name, left, right in zip(self.panel.phases, edges, edges[1:], strict=False):
+                place = {"transform": self.axes.get_xaxis_transform(), "ha": "center", "va": "top"}
+                self.axes.text((left + right) / 2, 0.97, plain(name), path_effects=_HALO, **place)

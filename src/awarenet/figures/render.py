@@ -1,0 +1,116 @@
+"""A study's figure as PNG and PDF, with the numbers that it draws as CSV."""
+
+import math
+import re
+import string
+import textwrap
+from pathlib import Path
+
+import matplotlib
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.transforms import ScaledTranslation
+
+from awarenet.analysis.columns import for_people
+from awarenet.analysis.results import Results
+from awarenet.figures.diagram import draw_diagram
+from awarenet.figures.marks import Legend
+from awarenet.figures.panel import PanelDrawing
+from awarenet.figures.style import DPI, PANEL_INCHES, STYLE, Symbols, plain, save
+from awarenet.models.compartments.model import ContinuousModel
+from awarenet.output import as_csv, write_text
+from awarenet.spec import explained
+from awarenet.study.displays import Panel
+
+_CHARACTERS_PER_INCH = 15
+_LEGEND_ROW_INCHES = 0.17
+
+
+def render(results: Results, name: str, folder: Path) -> None:
+    study = results.study
+    keys = study.figures()[name]
+    columns = min(keys.columns, len(keys.panels))
+    rows = math.ceil(len(keys.panels) / columns)
+    width = PANEL_INCHES[0] * max(columns, 1.45)
+    with matplotlib.rc_context(STYLE), explained(f"{study.path}: figures.{name}"):
+        figure = Figure(dpi=DPI)
+        legends, numbers = {}, []
+        for index, panel in enumerate(keys.panels):
+            axes, letter = figure.add_subplot(rows, columns, index + 1), string.ascii_lowercase[index]
+            title = f"({letter}) " * (len(keys.panels) > 1) + panel.title
+            axes.set_title(_wrapped(title, width / columns - 0.6), loc="left")
+            legend, drawn = _draw(axes, panel, results)
+            legends[axes] = legend if panel.legend else {}
+            numbers += [table.assign(panel=letter) for table in drawn]
+
+        heading = _wrapped(f"{study.title}: {name}", width)
+        figure.suptitle(heading, size=9, color="0.3")
+        legend_rows = _place_legends(figure, legends, columns, width)
+        panel_height = PANEL_INCHES[1] * (1.2 if len(keys.panels) == 1 else 0.9)
+        text_rows = legend_rows + heading.count("\n") + 2
+        figure.set_size_inches(width, rows * panel_height + text_rows * _LEGEND_ROW_INCHES)
+        ConstrainedLayoutEngine().execute(figure)  # once: attached, it would run on every save
+        save(figure, folder / f"{name}.png")
+        save(figure, folder / f"{name}.pdf")
+
+    table = for_people(pd.concat(numbers)) if numbers else pd.DataFrame(columns=["panel"])
+    last = ["source", "quantity", "value", "low", "high", "runs", "capped", "status", "estimator"]
+    order = sorted(table, key=lambda column: last.index(column) if column in last else -1 - (column == "panel"))
+    write_text(folder / f"{name}.csv", as_csv(table[order]))
+
+
+def _draw(axes: Axes, panel: Panel, results: Results) -> tuple[Legend, list[pd.DataFrame]]:
+    case = results.study.experiments[results.study.experiment_of(panel)][0]
+    symbols = Symbols(results.study.keys.symbols, case.parameter)
+    if panel.diagram and isinstance(model := case.first_point()[0].model, ContinuousModel):
+        draw_diagram(axes, model.diagram(), symbols)
+        steps = [{"from": t.old, "to": t.new, "rate": t.rate, "by": " ".join(t.by)} for t in model.diagram().transitions]
+        return {}, [pd.DataFrame(steps)]
+    drawing = PanelDrawing(axes, panel, results, symbols)
+    drawing.draw()
+    return drawing.legend, drawing.numbers
+
+
+def _wrapped(text: str, inches: float) -> str:
+    return plain(textwrap.fill(text, int(inches * _CHARACTERS_PER_INCH), max_lines=4))
+
+
+def _place_legends(figure: Figure, legends: dict[Axes, Legend], columns: int, width: float) -> int:
+    """Always outside the axes, where they can hide nothing. Returns the rows of text they take."""
+    present = [legend for legend in legends.values() if legend]
+    if not present:
+        return 0
+    longest = max(present, key=len)
+    if all(_is_part_of(legend, longest) for legend in present):
+        count = _columns_for(longest, width)
+        figure.legend(longest.values(), longest.keys(), loc="outside lower center", ncols=count)
+        return math.ceil(len(longest) / count)
+
+    heights: dict[int, int] = {}
+    for index, (axes, legend) in enumerate(legends.items()):
+        if legend:
+            count = _columns_for(legend, width / columns - 0.4)
+            below = axes.transAxes + ScaledTranslation(0, -0.45, figure.dpi_scale_trans)
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+            axes.legend(legend.values(), legend.keys(), ncols=count, **place)
+            heights[index // columns] = max(heights.get(index // columns, 0), math.ceil(len(legend) / count))
+    return sum(heights.values())
+
+
+def _is_part_of(legend: Legend, whole: Legend) -> bool:
+    return all(
+        label in whole and handle.get_color() == whole[label].get_color() for label, handle in legend.items()
+    )
+
+
+def _columns_for(legend: Legend, inches: float) -> int:
+    """The most columns that fit, by a rough count of the characters that each label shows."""
+    sizes = [len(re.sub(r"\\[a-zA-Z]+|[${}_^]", lambda m: "x" * (len(m[0]) > 1), label)) + 6 for label in legend]
+    for count in range(len(sizes), 1, -1):
+        tall, extra = divmod(len(sizes), count)
+        starts = [column * tall + min(column, extra) for column in range(count + 1)]
+        if sum(max(sizes[a:b]) for a, b in zip(starts, starts[1:], strict=False)) <= inches * _CHARACTERS_PER_INCH * 1.1:
+            return math.ceil(len(sizes) / math.ceil(len(sizes) / count))
+    return 1

@@ -1,0 +1,115 @@
+"""Colours, sizes and symbols that all figures share."""
+
+import io
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
+
+from awarenet.errors import AwarenetError
+from awarenet.output import write_bytes
+
+PANEL_INCHES = (3.5, 2.9)
+DPI = 180
+
+# Okabe and Ito's colour-blind-safe set, without its faint yellow. Markers differ as well.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#7F7F7F")
+MARKERS = "osD^vPX<"
+DASHES = ("--", ":", "-.")
+MAP_COLOURS = "cividis"
+
+STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.labelsize": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "legend.handlelength": 1.8,
+    "legend.handletextpad": 0.4,
+    "legend.columnspacing": 1.0,
+    "legend.labelspacing": 0.25,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.4,
+    "lines.markeredgewidth": 0.7,
+    "mathtext.fontset": "stixsans",
+    "pdf.fonttype": 42,
+}
+
+_SYMBOLS = {
+    **{name: f"\\{name}" for name in ("alpha", "beta", "gamma", "delta", "eta", "mu", "rho", "chi")},
+    **{name: name for name in ("t", "c", "S", "E", "A", "U", "I", "R")},
+    "epsilon": r"\varepsilon",
+    "q0": "q_0",
+    "beta_f": r"\beta_F",
+    "f": r"f(\beta)",
+    "variability": r"\Delta",
+    "donation": r"\langle q\rangle",
+    "infected_neighbours": r"\langle m\rangle",
+    "infection": r"\langle\beta\rangle",
+    "recovery": r"\langle\mu\rangle",
+    "effective_rate": r"\langle\beta\rangle/\langle\mu\rangle",
+    "network.nodes": "N",
+    "network.degree": "k",
+    "network.exponent": r"\gamma",
+    "network.mean_degree": r"\langle k\rangle",
+    "awareness.exponent": r"\gamma_\alpha",
+    "awareness.correlation": r"\sigma",
+    "awareness.mean": r"\langle\alpha\rangle",
+}
+_WORDS = {"outbreak": "share of runs that break out", "time": "duration"}
+
+
+def plain(text: object) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+@cache
+def formula(symbol: str) -> str:
+    text = f"${symbol}$"
+    try:
+        MathTextParser("path").parse(text)
+    except ValueError:
+        raise AwarenetError(f"the symbol {symbol!r} is not valid matplotlib mathtext") from None
+    return text
+
+
+class Symbols:
+    """Names of columns as a figure shows them. A study's own symbols come first."""
+
+    def __init__(self, own: Mapping[str, str], searched: str = "beta") -> None:
+        self._symbols = {**_SYMBOLS, **own}
+        if searched in self._symbols:
+            self._symbols.setdefault("threshold", f"{{{self._symbols[searched]}}}_c")
+
+    def of(self, name: str) -> str:
+        return formula(self._symbols[name]) if name in self._symbols else plain(_WORDS.get(name, name))
+
+    def setting(self, name: str, value: Any) -> str:
+        return plain(value) if name == "case" else f"{self.of(name)} = {value:g}".replace("= -", "= −")
+
+    def expression(self, text: str) -> str:
+        named = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda word: self.of(word[0]), text)
+        return re.sub(r"\s*\*\s*", "\u2009", named)
+
+
+def line_style(index: int, count: int) -> dict[str, Any]:
+    colour = COLOURS[index] if count <= len(COLOURS) else colormaps["viridis"](0.9 * index / count)
+    return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
+
+
+def save(figure: Figure, path: Path) -> None:
+    kind = path.suffix.lstrip(".").lower()
+    if kind not in ("png", "pdf", "svg"):
+        raise AwarenetError(f"{path}: a picture's name should end in .png, .pdf or .svg")
+    buffer = io.BytesIO()
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+    figure.savefig(buffer, format=kind, dpi=DPI, metadata=undated)
+    write_bytes(path, buffer.getbuffer())

@@ -1,0 +1,15 @@
+"""Where the shipped workflow, studies and profiles are."""
+
+from pathlib import Path
+
+from awarenet.hashing import PACKAGE
+
+
+def shipped() -> Path:
+    """A wheel carries them inside the package; a checkout has them at its root."""
+    return PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]
+
+
+def snakefile() -> str:
+    """The path of the workflow's Snakefile, for a project's own to `include:`."""
+    return str(shipped() / "Snakefile")

@@ -1,0 +1,90 @@
+"""Checks that figures and claims ask for results that the study will have, before any job runs."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from awarenet.errors import AwarenetError, suggest
+from awarenet.models.compartments.model import ContinuousModel
+from awarenet.simulation.series import series_columns
+from awarenet.spec import explained
+from awarenet.study.displays import Figure, Selection
+from awarenet.study.experiments import Case
+from awarenet.theory.registry import THEORIES
+
+if TYPE_CHECKING:
+    from awarenet.study.study import Study
+
+RHO_STATISTICS = ("outbreak", "intermediate", "chi", "variability")
+
+
+def check_figure(study: "Study", figure: Figure) -> None:
+    for number, panel in enumerate(figure.panels):
+        with explained(f"panels.{number}"):
+            if panel.diagram:
+                for case in _cases(study, panel):
+                    if not isinstance(case.first_point()[0].model, ContinuousModel):
+                        raise AwarenetError("only a compartment model has a diagram")
+                continue
+            for layer in panel.layers():
+                if layer.x is None:
+                    raise AwarenetError("x: this key is required")
+                check_selection(study, layer.values(), (*layer.by, *(layer.y if layer.colour else ())))
+            for mark in panel.marks:
+                for selection in mark.measure.selections():
+                    check_selection(study, selection)
+
+
+def check_selection(study: "Study", selection: Selection, more_labels: Collection[str] = ()) -> None:
+    cases = _cases(study, selection)
+    if not cases:
+        return
+    labels = {name for case in cases for name in case.axes}
+    labels |= {"case"} if cases[0].label is not None else set()
+    parameters = {case.parameter for case in cases}
+    if selection.table == "thresholds":
+        labels -= parameters
+    else:
+        labels |= parameters | ({"t"} if selection.table == "series" else set())
+    for name in (selection.x, *selection.where, *(selection.relative_to or ()), *more_labels):
+        if name is not None:
+            _require(name, sorted(labels), "swept parameter")
+    for name, condition in (*selection.where.items(), *(selection.relative_to or {}).items()):
+        if not _is_condition(name, condition):
+            raise AwarenetError(
+                f"where.{name}: expected a value, a list or {{from: 0, to: 1}}, not {condition!r:.60}"
+            )
+    if selection.theory:
+        _require(selection.theory, [name for case in cases for name in case.theories()], "theory")
+    columns = [name for case in cases for name in _columns(case, selection)]
+    for name in selection.y:
+        _require(name, columns, f"column of the {selection.table} table")
+
+
+def _is_condition(name: str, condition: object) -> bool:
+    kinds = (str, int, float) if name == "case" else (int, float)
+    if isinstance(condition, dict) and name != "case" and condition.keys() == {"from", "to"}:
+        condition = list(condition.values())
+    values = condition if isinstance(condition, list) else [condition]
+    return all(isinstance(value, kinds) for value in values)
+
+
+def _cases(study: "Study", selection: Selection) -> list[Case]:
+    name = study.experiment_of(selection)
+    _require(name, [*study.experiments, *study.absent], "experiment")
+    return study.experiments.get(name, [])
+
+
+def _columns(case: Case, selection: Selection) -> tuple[str, ...]:
+    point, is_complete = case.first_point()
+    if selection.table == "thresholds":
+        return ("threshold",) if case.search or selection.theory else ()
+    if selection.theory:
+        return THEORIES[selection.theory].columns if len(case.axes.get(case.parameter, ())) > 1 else ()
+    if selection.table == "series":
+        return series_columns(point.model) if point.settings.times and is_complete else ()
+    return (*point.model.outcomes(), *RHO_STATISTICS) if is_complete or case.search else ()
+
+
+def _require(name: str, known: Collection[str], what: str) -> None:
+    if name not in known:
+        raise AwarenetError(f"{name!r} is no {what} here; {suggest(name, dict.fromkeys(known))}")

@@ -1,0 +1,120 @@
+"""What a study shows and claims: selections of its results, measures of them, and figures."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from awarenet.spec import Count, Number, Positive, Spec
+
+Words = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+Limits = tuple[Number | None, Number | None]
+
+# A number or a case, a list of them, or {from: …, to: …}.
+Where = dict[str, Any]
+
+
+class Selection(Spec):
+    """Rows of one of an experiment's tables. Which table follows from `x`, `y` and `theory`."""
+
+    experiment: str | None = None
+    x: str | None = None
+    y: Words = ("rho",)
+    where: Where = Field(default_factory=dict)
+    theory: str | None = None
+    slope: bool = False  # dy/dx between neighbouring points, at the lower x
+    relative_to: Where | None = None  # divide y by its value at this row
+
+    @property
+    def table(self) -> Literal["points", "series", "thresholds", "theory"]:
+        if self.y == ("threshold",):
+            return "thresholds"
+        if self.theory:
+            return "theory"
+        return "series" if self.x == "t" or "t" in self.where else "points"
+
+    def varied(self, changes: dict[str, Any]) -> Self:
+        """This selection with some keys changed; `where` adds to its own."""
+        own = {key: getattr(self, key) for key in self.model_fields_set}
+        where = changes.get("where", {})
+        return self.parse(own | changes | {"where": self.where | where if isinstance(where, dict) else where})
+
+
+class Measure(Selection):
+    """One number from a selection, or from its comparison `against` a variation of it."""
+
+    kind: Literal[
+        "value", "largest", "trend", "hump", "peak", "trough", "first_above", "crossing", "excess", "gap"
+    ]
+    against: dict[str, Any] | None = None
+    at: Number | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        needs = {
+            "against": self.kind in ("crossing", "excess", "gap"),
+            "at": self.kind in ("hump", "first_above"),
+            "x": self.kind not in ("value", "largest", "excess", "gap"),
+        }
+        for key, is_needed in needs.items():
+            if is_needed and getattr(self, key) is None:
+                raise ValueError(f"a measure of the kind {self.kind} needs `{key}`")
+        if len(self.y) != 1:
+            raise ValueError("a measure takes one y")
+        return self
+
+    def selections(self) -> list[Selection]:
+        own = Selection.parse({key: getattr(self, key) for key in Selection.model_fields})
+        return [own] if self.against is None else [own, own.varied(self.against)]
+
+
+class Claim(Spec):
+    says: str
+    measure: Measure
+    expect: Literal["positive", "negative", "same", "zero"] | Number
+    tolerance: Positive | None = None
+
+
+class Mark(Spec):
+    """A vertical line at a measured x."""
+
+    symbol: str
+    measure: Measure
+
+
+class Layer(Selection):
+    by: Words = ()
+    colour: str | None = None  # makes it a map of this column over x and y
+    label: str | None = None
+    inset: bool = False
+
+    def values(self) -> Selection:
+        own = Selection.parse({key: getattr(self, key) for key in Selection.model_fields})
+        return own.varied({"y": self.colour}) if self.colour else own
+
+
+class Panel(Layer):
+    title: str = ""
+    diagram: bool = False  # draw the model's transitions instead of results
+    also: tuple[dict[str, Any], ...] = ()
+    marks: tuple[Mark, ...] = ()
+    phases: Words = ()  # names for the stretches between the marks
+    symbol: str | None = None  # for the y axis
+    log: Literal["x", "y", "xy", ""] = ""
+    xlim: Limits = (None, None)
+    ylim: Limits = (None, None)
+    legend: bool = True
+
+    def layers(self) -> list[Layer]:
+        first = Layer.parse({key: getattr(self, key) for key in Layer.model_fields})
+        return [first, *(first.varied({"colour": None} | changes) for changes in self.also)]
+
+
+class Figure(Spec):
+    caption: str = ""
+    columns: Annotated[Count, Field(le=6)] = 2
+    panels: Annotated[tuple[Panel, ...], Field(min_length=1, max_length=24)]
+
+    def selections(self) -> list[Selection]:
+        drawn = [layer.values() for panel in self.panels for layer in panel.layers()]
+        marks = [mark.measure for panel in self.panels for mark in panel.marks]
+        return drawn + [selection for measure in marks for selection in measure.selections()]

@@ -1,0 +1,67 @@
+"""Reads the YAML of configs and studies."""
+
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+
+from awarenet.errors import AwarenetError, suggest
+from awarenet.spec import explained
+from awarenet.text import read_text
+
+Scale = Literal["smoke", "quick", "paper"]
+SCALES: tuple[Scale, ...] = get_args(Scale)
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 500_000  # with every alias written out
+
+
+def load(path: Path, scale: Scale | None = None) -> dict[str, Any]:
+    """The file's keys. A value given per scale, as in {quick: 10, paper: 500}, is resolved."""
+    text = read_text(path, limit=MAX_BYTES)
+    with explained(path):
+        try:
+            document = _Resolver(scale).resolve(parse(text) or {}, "")
+        except RecursionError:
+            raise AwarenetError("it is nested too deeply, or an alias holds itself") from None
+        if not isinstance(document, dict):
+            raise AwarenetError(f"expected keys with values, not {document!r:.60}")
+        return document
+
+
+def parse(text: str) -> Any:
+    """By YAML 1.2, in which 1e-3 is a number and `no` a word. A repeated key is an error."""
+    try:
+        return YAML(typ="safe", pure=True).load(text)
+    except MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        cause = str(error.problem or error.context).partition(" with value")[0]
+        raise AwarenetError(f"line {mark.line + 1}, column {mark.column + 1}: {cause}") from None
+    except (YAMLError, ValueError, TypeError) as error:
+        raise AwarenetError(f"not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+class _Resolver:
+    def __init__(self, scale: Scale | None) -> None:
+        self.scale = scale
+        self.values = 0
+
+    def resolve(self, node: Any, place: str) -> Any:
+        self.values += 1
+        if self.values > MAX_VALUES:
+            raise AwarenetError(f"it holds over {MAX_VALUES:,} values")
+        if isinstance(node, list):
+            return [self.resolve(item, place) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if self.scale and place and node.keys() & set(SCALES):
+            return self.resolve(self._for_scale(node, place.rstrip(".")), place)
+        return {str(key): self.resolve(value, f"{place}{key}.") for key, value in node.items()}
+
+    def _for_scale(self, node: dict[Any, Any], place: str) -> Any:
+        for key in node:
+            if key not in SCALES:
+                raise AwarenetError(f"{place}: unknown scale {key!r}; {suggest(key, SCALES)}")
+        # A scale that is left out takes after `quick`, or else after the one that is given.
+        return next(node[key] for key in (self.scale, "quick", "paper", "smoke") if key in node)

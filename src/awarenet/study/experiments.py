@@ -1,0 +1,203 @@
+"""An experiment's keys, and the tasks that they expand into.
+
+Keys come in layers: the study's, an experiment's and a case's. Each overrides the one before.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from awarenet.errors import AwarenetError, suggest
+from awarenet.models.settings import INITIAL_KEYS, RunSettings
+from awarenet.networks.awareness import PowerLawAwareness
+from awarenet.simulation.interface import MAX_REALIZATIONS
+from awarenet.simulation.search import Search
+from awarenet.spec import Count, Integer, Spec, explained
+from awarenet.study.config import Config
+from awarenet.study.ensembles import Ensemble, parse_awareness, parse_source
+from awarenet.study.points import Point, parse_model
+from awarenet.study.tasks import Labels, SearchTask, SweepTask, Task, TheoryTask
+from awarenet.study.values import MAX_POINTS, expand
+from awarenet.theory.registry import PARAMETER, theories_for, theory_named
+
+SECTIONS = ("model", "network", "awareness", "run")
+MAX_CELLS = 20_000_000
+_FRESH_START = {"name", "kind", "file", "dataset"}  # a section with one of these inherits nothing
+
+
+class Layer(Spec):
+    model: dict[str, Any] = Field(default_factory=dict)
+    network: dict[str, Any] = Field(default_factory=dict)
+    awareness: dict[str, Any] | None = None
+    run: dict[str, Any] = Field(default_factory=dict)
+    sweep: dict[str, Any] = Field(default_factory=dict)
+    realizations: Annotated[Count, Field(le=MAX_REALIZATIONS)] = 100
+    networks: Annotated[Count, Field(le=10_000)] = 1
+    threshold: bool | dict[str, Any] = False
+    theory: bool | str | tuple[str, ...] = False
+    theory_points: Annotated[Integer, Field(ge=2, le=10_000)] = 11
+
+    def under(self, upper: "Layer") -> "Layer":
+        """These keys, overridden by those that `upper` sets."""
+        merged = {key: getattr(self, key) for key in Layer.model_fields}
+        for key in upper.model_fields_set & merged.keys():
+            old, new = merged[key], getattr(upper, key)
+            if key == "threshold" and new is True:
+                new = old or True
+            elif isinstance(old, dict) and isinstance(new, dict) and not _FRESH_START & new.keys():
+                dropped = INITIAL_KEYS if new.keys() & set(INITIAL_KEYS) else ()
+                new = {name: value for name, value in old.items() if name not in dropped} | new
+            merged[key] = new
+        return Layer.model_construct(self.model_fields_set | upper.model_fields_set, **merged)
+
+
+class ExperimentKeys(Layer):
+    cases: dict[str, Layer] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Case:
+    """One fully merged layer. Its tasks are made on demand, since a phase diagram has many."""
+
+    label: str | None
+    keys: Layer
+    axes: dict[str, tuple[float, ...]]
+    search: Search | None
+    config: Config
+    folder: Path
+
+    @classmethod
+    def parse(cls, label: str | None, keys: Layer, config: Config, folder: Path) -> "Case":
+        axes = {}
+        for name, given in keys.sweep.items():
+            with explained(f"sweep.{name}"):
+                section = name.rpartition(".")[0]
+                if section and section not in SECTIONS:
+                    raise AwarenetError(f"unknown section {section!r}; {suggest(section, SECTIONS)}")
+                axes[name.removeprefix("model.")] = expand(given)
+        n_points = math.prod(map(len, axes.values()))
+        if n_points > MAX_POINTS or n_points * keys.networks > MAX_CELLS:
+            raise AwarenetError(
+                f"sweep: {n_points:,} points on {keys.networks:,} networks is over the limit of "
+                f"{MAX_POINTS:,} points, or {MAX_CELLS:,} points × networks"
+            )
+        with explained("threshold"):
+            given = {} if keys.threshold is True else keys.threshold
+            search = None if given is False else Search.parse(given)
+        return cls(label, keys, axes, search, config, folder)
+
+    @property
+    def parameter(self) -> str:
+        """The one that thresholds are in."""
+        return self.search.parameter if self.search else PARAMETER
+
+    def first_point(self) -> tuple[Point, bool]:
+        return self._point({name: values[0] for name, values in self.axes.items()})
+
+    def fixed_parameters(self) -> dict[str, Any]:
+        """The resolved sections, without what is swept or searched."""
+        point, is_complete = self.first_point()
+        sections = point.description()
+        for name in (*self.axes, *([] if is_complete else [self.parameter])):
+            section, _, key = name.rpartition(".")
+            values = sections[section or "model"]
+            values.get("parameters", values).pop(key, None)
+        return sections
+
+    def ensembles(self) -> Iterator[Ensemble]:
+        axes = {name: values for name, values in self.axes.items() if name.startswith("network.")}
+        for combination in itertools.product(*axes.values()):
+            yield self._ensemble(dict(zip(axes, combination, strict=True)))
+
+    def theories(self) -> list[str]:
+        model, given = self.first_point()[0].model, self.keys.theory
+        if isinstance(given, bool):
+            return theories_for(model) if given else []
+        return [given] if isinstance(given, str) else list(given)
+
+    def tasks(self) -> Iterator[Task]:
+        others = {name: values for name, values in self.axes.items() if name != self.parameter}
+        line, theories = self.axes.get(self.parameter, ()), self.theories()
+        start = {self.parameter: line[0]} if line else {}
+        for combination in itertools.product(*others.values()):
+            values = dict(zip(others, combination, strict=True))
+            labels: Labels = ({} if self.label is None else {"case": self.label}) | values
+            point, is_complete = self._point(values | start)
+            if is_complete:
+                with explained("sweep"):
+                    for value in line or [point.model.numbers().get(self.parameter)]:
+                        along = {} if value is None else {self.parameter: value}
+                        here = point.at(self.parameter, value) if line and value is not None else point
+                        yield SweepTask(labels | along, here, self.keys.realizations)
+            if self.search:
+                with explained("threshold"):
+                    yield self._search_task(self.search, labels, values | start)
+            for name in theories:
+                with explained("theory"):
+                    yield self._theory_task(name, labels, point, line)
+
+    def _search_task(self, search: Search, labels: Labels, values: dict[str, float]) -> SearchTask:
+        point = self._point(values)[0]
+        plan, settings = search.complete(point.model, self._settings(values))
+        # A search reads only the end of a run, and the model's own value plays no part in it.
+        settings = point.model.complete(settings).model_copy(update={"times": ()})
+        point = Point(point.model, point.ensemble, point.awareness, settings)
+        replicas, n_nodes = point.ensemble.replicas, point.ensemble.size[0]
+        usual = math.ceil(plan.usual_runs(settings, n_nodes) / replicas)
+        stated = self.keys.realizations if "realizations" in self.keys.model_fields_set else usual
+        return SearchTask(labels, point.at(plan.parameter, plan.low), plan, search.realizations or stated)
+
+    def _theory_task(self, name: str, labels: Labels, point: Point, line: tuple[float, ...]) -> Task:
+        if self.parameter != PARAMETER:
+            raise AwarenetError(f"the theories give thresholds in {PARAMETER} only")
+        grid: tuple[float, ...] = ()
+        if theory_named(name, point.model).curve and len(line) > 1:
+            grid = expand({"from": line[0], "to": line[-1], "points": self.keys.theory_points})
+        return TheoryTask(labels, point.at(PARAMETER, 0), name, grid)
+
+    def _section(self, name: str, values: dict[str, float]) -> dict[str, Any]:
+        swept = {key.partition(".")[2]: v for key, v in values.items() if key.startswith(f"{name}.")}
+        return (getattr(self.keys, name) or {}) | swept
+
+    def _settings(self, values: dict[str, float]) -> RunSettings:
+        with explained("run"):
+            run = self._section("run", values)
+            if run.get("times") is not None:
+                with explained("times"):
+                    run["times"] = expand(run["times"])
+            return RunSettings.parse(run)
+
+    def _ensemble(self, values: dict[str, float]) -> Ensemble:
+        with explained("network"):
+            section = self._section("network", values)
+            source = parse_source(section, self.folder, self.config.network_dir)
+        return Ensemble(source, self.keys.networks, self.config.seed)
+
+    def _point(self, values: dict[str, float]) -> tuple[Point, bool]:
+        """The point, and whether it is complete: a search or a theory needs no β of its own."""
+        ensemble = self._ensemble(values)
+        with explained("awareness"):
+            section = self._section("awareness", values)
+            awareness = parse_awareness(section, self.folder) if section else None
+            if isinstance(awareness, PowerLawAwareness) and ensemble.is_generated:
+                awareness.check_fits(ensemble.size[0])
+
+        spare = {self.parameter: 0.0} if self.search or self.keys.theory else {}
+        numbers = {name: value for name, value in values.items() if "." not in name}
+        with explained("model"):
+            spare |= {"alpha": 0.0} if awareness else {}
+            model, missing = parse_model(self.keys.model, numbers, spare, self.folder)
+        if awareness and not (model.allows_node_awareness and "alpha" in missing):
+            raise AwarenetError("awareness: it needs the model rsis, with alpha left out")
+
+        given = self._settings(values)
+        with explained("run"):
+            settings = model.complete(given)
+            if ensemble.is_generated and settings.n_seeds(ensemble.size[0]) > ensemble.size[0]:
+                raise AwarenetError(f"there are more seeds than the {ensemble.size[0]:,} nodes")
+        return Point(model, ensemble, awareness, settings), self.parameter not in missing

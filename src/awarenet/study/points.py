@@ -1,0 +1,90 @@
+"""A point: one model with all its parameters, on one ensemble of networks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from awarenet.errors import AwarenetError
+from awarenet.hashing import digest
+from awarenet.models.base import Model
+from awarenet.models.registry import MODELS, model_named
+from awarenet.models.settings import RunSettings
+from awarenet.spec import explained
+from awarenet.study.ensembles import Awareness, Ensemble, describe, version
+from awarenet.study.user_rule import UserRule, rule_version
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    model: Model
+    ensemble: Ensemble
+    awareness: Awareness | None
+    settings: RunSettings
+
+    def at(self, parameter: str, value: float) -> "Point":
+        return replace(self, model=self.model.replace(**{parameter: value}))
+
+    def description(self) -> dict[str, Any]:
+        """The resolved parameters, in a study's words."""
+        model = self.model.model_dump(by_alias=True, exclude={"donation"})
+        if rule := self._rule:
+            model["donation"] = f"{rule.path.name}:{rule.function}"
+        if self.awareness:
+            del model["alpha"]
+        return {
+            "model": {"name": self.model.name, **model},
+            "network": describe(self.ensemble.source),
+            **({"awareness": describe(self.awareness)} if self.awareness else {}),
+            "run": self.settings.model_dump(exclude_defaults=True),
+        }
+
+    @cached_property
+    def version(self) -> str:
+        """A hash of all that decides the results here, the kernel's code included."""
+        return digest(
+            [
+                self.model.name,
+                self.model.model_dump(exclude={"donation"}),
+                self._rule and rule_version(self._rule),
+                self.model.kernel_version(),
+                self.ensemble.version,
+                self.ensemble.seed,
+                self.awareness and version(self.awareness),
+                self.settings.model_dump(),
+            ]
+        )
+
+    @property
+    def _rule(self) -> UserRule | None:
+        return getattr(self.model, "donation", None)
+
+    def seconds(self, critical: bool = False) -> float:
+        return self.model.seconds(*self.ensemble.size, self.settings, critical)
+
+
+def parse_model(
+    section: Mapping[str, Any], values: Mapping[str, float], spare: Mapping[str, float], folder: Path
+) -> tuple[Model, set[str]]:
+    """The model with these `values`, and which of the `spare` ones had to stand in for a gap."""
+    if "name" not in section:
+        raise AwarenetError(f"name: this key is required; choose from {', '.join(MODELS)}")
+    kind = model_named(section["name"])
+    given = {key: value for key, value in section.items() if key != "name"}
+    if given.get("donation") is not None and "donation" in kind.model_fields:
+        with explained("donation"):
+            given["donation"] = UserRule.parse(given["donation"], folder)
+    if isinstance(given.get("alpha"), list):
+        raise AwarenetError("alpha: a list belongs under `sweep`, and per-node values in `awareness`")
+
+    numbers = given
+    if "parameters" in kind.model_fields:
+        numbers = given["parameters"] = given.get("parameters") or {}
+        if not isinstance(numbers, dict):
+            raise AwarenetError(f"parameters: expected names with numbers, not {numbers!r:.60}")
+        numbers = given["parameters"] = dict(numbers)
+    numbers.update(values)
+    missing = {name for name in spare if name not in numbers}
+    numbers.update({name: spare[name] for name in missing})
+    return kind(**given), missing

@@ -1,0 +1,110 @@
+"""All that the Snakefile needs to know: the jobs, their files and their commands."""
+
+import shlex
+import shutil
+import sys
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from awarenet.errors import AwarenetError
+from awarenet.hashing import code_digest, digest
+from awarenet.study.config import Config, load_config
+from awarenet.study.paths import Paths
+from awarenet.study.plan import Batch, plan_batches
+from awarenet.study.study import Study, load_study
+from awarenet.version import __version__
+
+FIGURE_FORMATS = ("png", "pdf", "csv")
+
+
+class Workflow:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.paths = Paths(config)
+        self.studies = {name: load_study(path, config) for name, path in config.study_files().items()}
+        self.plans = {name: plan_batches(study) for name, study in self.studies.items()}
+        self.figures = {name: study.figures() for name, study in self.studies.items()}
+        # Two studies may ask for the same batch or networks; either one's file describes them.
+        self.batches = {b.name: (name, b) for name, plan in self.plans.items() for b in plan}
+        self.ensembles = {e: name for name, batch in self.batches.values() for e in batch.ensembles}
+
+    @classmethod
+    def load(cls, overrides: Mapping[str, Any]) -> "Workflow":
+        """Bad input ends the run here, before any job, with one line and no traceback."""
+        try:
+            return cls(load_config(overrides))
+        except AwarenetError as error:
+            sys.exit(f"error: {error}")
+
+    def batch(self, name: str) -> Batch:
+        return self.batches[name][1]
+
+    def networks_of(self, batches: list[Batch]) -> list[Path]:
+        return sorted({self.paths.networks(name) for batch in batches for name in batch.ensembles})
+
+    def figure_files(self, *formats: str) -> list[Path]:
+        names = [(study, name) for study, figures in self.figures.items() for name in figures]
+        return [self.paths.of(study, f"{name}.{kind}") for study, name in names for kind in formats]
+
+    @cached_property
+    def versions(self) -> dict[str, Path]:
+        """Per product with a fixed name: a path that holds the hash of all it is made from.
+
+        The default target asks for these, so an edit is noticed even without Snakemake's records.
+        """
+        analysis = code_digest("analysis", "simulation", "store", "study", "output.py")
+        drawing, hashes = code_digest("figures"), {}
+        for name, study in self.studies.items():
+            labels = [[experiment, task.labels] for task, experiment in study.tasks.items()]
+            results = digest([[batch.name for batch in self.plans[name]], labels, analysis])
+            hashes[f"{name}/results"] = results
+            figures = [[figure, keys.model_dump()] for figure, keys in self.figures[name].items()]
+            hashes[f"{name}/figures"] = digest([results, figures, study.keys.symbols, study.title, drawing])
+        claims = [
+            [name, study.keys.model_dump(include={"claims", "publication"}), hashes[f"{name}/results"]]
+            for name, study in self.studies.items()
+        ]
+        hashes["claims"] = digest(claims)
+        titles = [[study.title, study.left_out()] for study in self.studies.values()]
+        hashes["report"] = digest([hashes, titles, code_digest("report", "report/page.html"), __version__])
+        return {product: self.paths.version(product, value[:16]) for product, value in hashes.items()}
+
+    def targets(self) -> list[Path]:
+        """Snakemake looks for a missing input only if it is asked for, so all of them are."""
+        tables = ("results.h5", "points.csv", "thresholds.h5", "thresholds.csv", "cost.json")
+        return [
+            self.paths.report,
+            self.paths.claims,
+            *self.figure_files(*FIGURE_FORMATS),
+            *(self.paths.of(study, file) for study in self.studies for file in tables),
+            *self.versions.values(),
+        ]
+
+    def command(self, wildcards: Any, output: Any) -> str:
+        """The start of every job's command. Taking `output` keeps it from triggering reruns."""
+        one_thread = ["env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1"]
+        stages = [sys.executable, "-m", "awarenet.cli.stages", self.config.model_dump_json()]
+        return shlex.join([*one_thread, *stages])
+
+    def notice(self) -> str:
+        return left_out_notice(list(self.studies.values()), self.config)
+
+
+def left_out_notice(studies: list[Study], config: Config) -> str:
+    """What is left out for want of the real networks, if anything."""
+    if not any(study.absent for study in studies):
+        return ""
+    names = [f"{study.name}/{figure}" for study in studies for figure in study.left_out()]
+    return (
+        f"Left out: {' and '.join(names) or 'some experiments'}, as the real networks are not in "
+        f"{config.network_dir}. Get them with `snakemake --cores 1 fetch_networks`, or point to "
+        "your copies with `--config network_dir=FOLDER`."
+    )
+
+
+def local_launcher() -> str:
+    """The mpiexec beside this Python comes first: another may belong to a different MPI."""
+    own = Path(sys.executable).parent / "mpiexec"
+    return shlex.quote(str(own) if own.exists() else shutil.which("mpiexec") or "mpiexec")

@@ -1,0 +1,66 @@
+rule version:
+    """Replace a product's marker by one with the current hash, which makes the product stale."""
+    output:
+        paths.version("{product}", "{version}"),
+    log:
+        paths.log("versions/{product}/{version}"),
+    localrule: True
+    wildcard_constraints:
+        product="[A-Za-z0-9_/-]+",
+    message:
+        "Noting a new version of {wildcards.product}"
+    shell:
+        'find "$(dirname {output:q})" -maxdepth 1 -type f -delete 2>{log:q}; touch {output:q}'
+
+
+rule aggregate:
+    input:
+        lambda wildcards: [paths.receipt(batch.name) for batch in plan.plans[wildcards.study]],
+        lambda wildcards: plan.versions[f"{wildcards.study}/results"],
+    output:
+        paths.of("{study}", "results.h5"),
+        paths.of("{study}", "points.csv"),
+        paths.of("{study}", "cost.json"),
+    log:
+        paths.log(f"{plan.config.scale}/{{study}}/aggregate"),
+    localrule: True
+    params:
+        awarenet=plan.command,
+    message:
+        "Aggregating {wildcards.study}"
+    shell:
+        "{params.awarenet} {log:q} aggregate {wildcards.study}"
+
+
+rule thresholds:
+    input:
+        paths.of("{study}", "results.h5"),
+    output:
+        paths.of("{study}", "thresholds.h5"),
+        paths.of("{study}", "thresholds.csv"),
+    log:
+        paths.log(f"{plan.config.scale}/{{study}}/thresholds"),
+    localrule: True
+    params:
+        awarenet=plan.command,
+    message:
+        "Fitting the thresholds of {wildcards.study}"
+    shell:
+        "{params.awarenet} {log:q} thresholds {wildcards.study}"
+
+
+rule claims:
+    input:
+        [paths.of(study, "thresholds.h5") for study in plan.studies],
+        plan.versions["claims"],
+    output:
+        report(paths.claims, category="Verdicts"),
+    log:
+        paths.log(f"{plan.config.scale}/claims"),
+    localrule: True
+    params:
+        awarenet=plan.command,
+    message:
+        "Judging the claims"
+    shell:
+        "{params.awarenet} {log:q} claims"

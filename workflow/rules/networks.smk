@@ -1,0 +1,24 @@
+rule networks:
+    output:
+        paths.networks("{ensemble}"),
+    log:
+        paths.log("networks/{ensemble}"),
+    localrule: True
+    params:
+        awarenet=plan.command,
+        study=lambda wildcards, output: plan.ensembles[wildcards.ensemble],
+    message:
+        "Building networks for {params.study}"
+    shell:
+        "{params.awarenet} {log:q} networks {params.study} {wildcards.ensemble}"
+
+
+rule fetch_networks:
+    """Download the four real networks from their publishers into `network_dir`."""
+    log:
+        paths.log("fetch_networks"),
+    localrule: True
+    params:
+        awarenet=plan.command,
+    shell:
+        "{params.awarenet} {log:q} fetch"

@@ -1,0 +1,17 @@
+rule page:
+    input:
+        paths.claims,
+        plan.figure_files("png"),
+        [paths.of(study, "cost.json") for study in plan.studies],
+        plan.versions["report"],
+    output:
+        paths.report,
+    log:
+        paths.log(f"{plan.config.scale}/report"),
+    localrule: True
+    params:
+        awarenet=plan.command,
+    message:
+        "Writing the report"
+    shell:
+        "{params.awarenet} {log:q} report"

@@ -1,0 +1,25 @@
+rule simulate:
+    """One batch across MPI ranks. Its cells go into the store; the output is only a receipt."""
+    input:
+        lambda wildcards: [ancient(str(path)) for path in plan.networks_of([plan.batch(wildcards.batch)])],
+    output:
+        paths.receipt("{batch}"),
+    log:
+        paths.log("simulate/{batch}"),
+    benchmark:
+        paths.log("simulate/{batch}").with_suffix(".tsv")
+    # Locally a batch takes every core, as one rank each. The SLURM profile overrides this.
+    threads: 256
+    resources:
+        mpi=local_launcher(),
+        tasks=lambda wildcards, threads: threads,
+        runtime=lambda wildcards, attempt: plan.batch(wildcards.batch).minutes(attempt),
+        mem_mb_per_cpu=lambda wildcards, attempt: plan.batch(wildcards.batch).megabytes(attempt),
+    params:
+        awarenet=plan.command,
+        study=lambda wildcards, output: plan.batches[wildcards.batch][0],
+    message:
+        "Simulating a batch of {params.study} on {resources.tasks} ranks"
+    shell:
+        "{resources.mpi} -n {resources.tasks} "
+        "{params.awarenet} {log:q} simulate {params.study} {wildcards.batch} {resources.tasks}"
