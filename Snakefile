@@ -1,4 +1,4 @@
-"""study → plan → networks → batches → aggregate → thresholds → figures, claims → report"""
+# study → plan → networks → batches → aggregate → thresholds → figures, claims → report
 
 import sys
 
@@ -13,6 +13,12 @@ min_version("9.27")
 # Reads config/config.yaml and the studies, checks them, and plans every job.
 plan = Workflow.load(config)
 paths = plan.paths
+
+# Jobs use the Python that runs Snakemake. On a cluster, envs/conda.yaml makes one by this name.
+CONDA_ENVIRONMENT = "awarenet"
+
+if plan.notice():
+    logger.warning(plan.notice())
 
 
 wildcard_constraints:

@@ -12,6 +12,7 @@ from awarenet.networks.awareness import power_law_awareness
 from awarenet.networks.files import read_network, read_node_values
 from awarenet.networks.generators import erdos_renyi, random_regular, scale_free
 from awarenet.networks.network import Network
+from awarenet.project import snakefile
 from awarenet.simulation.fits import Threshold
 from awarenet.simulation.interface import simulate, threshold, time_series
 from awarenet.theory.registry import theory_thresholds
@@ -38,6 +39,7 @@ __all__ = [
     "read_node_values",
     "scale_free",
     "simulate",
+    "snakefile",
     "theory_thresholds",
     "threshold",
     "time_series",

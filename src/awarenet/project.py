@@ -7,7 +7,7 @@ from awarenet.hashing import PACKAGE
 
 def shipped() -> Path:
     """A wheel carries them inside the package; a checkout has them at its root."""
-    return PACKAGE / "project" if (PACKAGE / "project").is_dir() else PACKAGE.parents[1]
+    return PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parents[1]
 
 
 def snakefile() -> str:

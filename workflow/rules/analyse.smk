@@ -4,9 +4,11 @@ rule version:
         paths.version("{product}", "{version}"),
     log:
         paths.log("versions/{product}/{version}"),
-    localrule: True
     wildcard_constraints:
         product="[A-Za-z0-9_/-]+",
+    localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     message:
         "Noting a new version of {wildcards.product}"
     shell:
@@ -24,6 +26,8 @@ rule aggregate:
     log:
         paths.log(f"{plan.config.scale}/{{study}}/aggregate"),
     localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     params:
         awarenet=plan.command,
     message:
@@ -41,6 +45,8 @@ rule thresholds:
     log:
         paths.log(f"{plan.config.scale}/{{study}}/thresholds"),
     localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     params:
         awarenet=plan.command,
     message:
@@ -58,6 +64,8 @@ rule claims:
     log:
         paths.log(f"{plan.config.scale}/claims"),
     localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     params:
         awarenet=plan.command,
     message:

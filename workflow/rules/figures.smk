@@ -19,6 +19,8 @@ for study, figures in plan.figures.items():
         log:
             paths.log(f"{plan.config.scale}/{study}/figures"),
         localrule: True
+        conda:
+            CONDA_ENVIRONMENT
         params:
             awarenet=plan.command,
             study=study,

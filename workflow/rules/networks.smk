@@ -4,6 +4,8 @@ rule networks:
     log:
         paths.log("networks/{ensemble}"),
     localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     params:
         awarenet=plan.command,
         study=lambda wildcards, output: plan.ensembles[wildcards.ensemble],
@@ -18,6 +20,8 @@ rule fetch_networks:
     log:
         paths.log("fetch_networks"),
     localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     params:
         awarenet=plan.command,
     shell:

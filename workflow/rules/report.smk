@@ -9,6 +9,8 @@ rule page:
     log:
         paths.log(f"{plan.config.scale}/report"),
     localrule: True
+    conda:
+        CONDA_ENVIRONMENT
     params:
         awarenet=plan.command,
     message:

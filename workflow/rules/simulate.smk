@@ -1,13 +1,17 @@
 rule simulate:
     """One batch across MPI ranks. Its cells go into the store; the output is only a receipt."""
     input:
-        lambda wildcards: [ancient(str(path)) for path in plan.networks_of([plan.batch(wildcards.batch)])],
+        lambda wildcards: [
+            ancient(str(path)) for path in plan.networks_of([plan.batch(wildcards.batch)])
+        ],
     output:
         paths.receipt("{batch}"),
     log:
         paths.log("simulate/{batch}"),
     benchmark:
         paths.log("simulate/{batch}").with_suffix(".tsv")
+    conda:
+        CONDA_ENVIRONMENT
     # Locally a batch takes every core, as one rank each. The SLURM profile overrides this.
     threads: 256
     resources:

@@ -43,10 +43,15 @@ def aggregate(study: Study, paths: Paths) -> None:
         "study": study.name,
         "scale": paths.config.scale,
         "seed": paths.config.seed,
-        "experiments": {name: [_describe(c) for c in cases] for name, cases in study.experiments.items()},
+        "experiments": {
+            name: [_describe(c) for c in cases] for name, cases in study.experiments.items()
+        },
     }
     write_tables(paths.of(study.name, "results.h5"), "results", about, tables)
-    write_text(paths.of(study.name, "points.csv"), as_csv(stacked(tables, "points", list(study.experiments))))
+    write_text(
+        paths.of(study.name, "points.csv"),
+        as_csv(stacked(tables, "points", list(study.experiments))),
+    )
 
     # Apart from results.h5, which is the same to the bit on every run.
     runs, seconds = np.array([(0, 0), *engine.used.values()]).sum(axis=0)
@@ -94,11 +99,15 @@ class _Collector:
         tables = {kind: pd.DataFrame(rows) for kind, rows in self.rows.items()}
         tables |= {"points": self.points.table()} if len(self.points) else {}
         if "series" in self.blocks:
-            tables["series"] = pd.concat(map(pd.DataFrame, self.blocks["series"]), ignore_index=True)
+            tables["series"] = pd.concat(
+                map(pd.DataFrame, self.blocks["series"]), ignore_index=True
+            )
         if runs := self.blocks.get("runs"):
             tables["runs"] = pd.DataFrame(
                 {
-                    name: np.concatenate([b.get(name, np.full(len(b["rho"]), np.nan)) for b in runs])
+                    name: np.concatenate(
+                        [b.get(name, np.full(len(b["rho"]), np.nan)) for b in runs]
+                    )
                     for name in sorted({name for block in runs for name in block})
                 }
             )
@@ -127,7 +136,9 @@ class _Collector:
         plan = task.plan
         for value, per_network in window.items():
             self._add_point(task, task.labels | {plan.parameter: value}, "search", per_network)
-        tallies = [tally([r.outcomes for r in runs], plan.outbreak_size) for runs in window.values()]
+        tallies = [
+            tally([r.outcomes for r in runs], plan.outbreak_size) for runs in window.values()
+        ]
         searched = {"estimator": plan.estimator, "range_low": plan.low, "range_high": plan.high}
         self.rows["windows"] += [
             task.labels
@@ -138,9 +149,13 @@ class _Collector:
 
     def _add_theory(self, task: TheoryTask, predictions: Predictions) -> None:
         source = {"source": task.theory}
-        self.rows["predictions"].append(task.labels | source | _over_networks(predictions.thresholds))
+        self.rows["predictions"].append(
+            task.labels | source | _over_networks(predictions.thresholds)
+        )
         for value, answers in predictions.curve.items():
-            self.rows["theory"].append(task.labels | {PARAMETER: value} | source | _over_networks(answers))
+            self.rows["theory"].append(
+                task.labels | {PARAMETER: value} | source | _over_networks(answers)
+            )
 
 
 def _over_networks(answers: list[Runs]) -> dict[str, Any]:

@@ -55,7 +55,12 @@ def judge(all_results: Iterable[Results]) -> pd.DataFrame:
 
 def _judged(results: Results, claim: Claim) -> dict[str, Any]:
     study, selections, holds = results.study, claim.measure.selections(), band(claim)
-    row = {"says": claim.says, "paper": claim.expect, "method": _method(claim), "verdict": "skipped"}
+    row = {
+        "says": claim.says,
+        "paper": claim.expect,
+        "method": _method(claim),
+        "verdict": "skipped",
+    }
     row |= {"holds_from": holds[0], "holds_to": holds[1]}
     if study.lacks(selections):
         return row | {"note": "the real networks are absent"}
@@ -68,7 +73,9 @@ def _judged(results: Results, claim: Claim) -> dict[str, Any]:
     if publication := study.keys.publication:
         for experiment in map(study.experiment_of, selections):
             if (ours := study.fingerprint(experiment)) != publication.fingerprints.get(experiment):
-                return row | {"note": f"the parameters of {experiment!r} ({ours}) are not the paper's"}
+                return row | {
+                    "note": f"the parameters of {experiment!r} ({ours}) are not the paper's"
+                }
     note = "there is no such point" if math.isnan(measured.value) else ""
     return row | {"verdict": verdict(measured, *holds), "note": note}
 
@@ -90,4 +97,6 @@ def _spelled(value: Any) -> str:
         return str(value)
     if value.keys() == {"from", "to"}:
         return f"{value['from']} to {value['to']}"
-    return "; ".join(_spelled(v) if k == "where" else f"{k} = {_spelled(v)}" for k, v in value.items())
+    return "; ".join(
+        _spelled(v) if k == "where" else f"{k} = {_spelled(v)}" for k, v in value.items()
+    )

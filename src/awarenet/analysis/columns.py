@@ -9,14 +9,18 @@ from awarenet.simulation.statistics import Estimate
 DEVIATIONS = "_deviations"
 
 
-def estimate_columns(name: str, estimate: Estimate, floor: float = -np.inf, ceiling: float = np.inf) -> dict[str, Any]:
+def estimate_columns(
+    name: str, estimate: Estimate, floor: float = -np.inf, ceiling: float = np.inf
+) -> dict[str, Any]:
     """For one row, or for many: then the deviations are [group, row]."""
     margin = estimate.margin
     return {
         name: estimate.value,
         f"{name}_low": np.maximum(estimate.value - margin, floor),
         f"{name}_high": np.minimum(estimate.value + margin, ceiling),
-        name + DEVIATIONS: list(estimate.deviations.T) if estimate.deviations.ndim > 1 else estimate.deviations,
+        name + DEVIATIONS: list(estimate.deviations.T)
+        if estimate.deviations.ndim > 1
+        else estimate.deviations,
     }
 
 

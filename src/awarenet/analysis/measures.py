@@ -79,7 +79,7 @@ def _matched(own: pd.DataFrame, other: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _redrawn(rows: pd.DataFrame) -> tuple[Floats, bool]:
-    """[draw, row], with the values themselves as the first draw; and whether all errors are known."""
+    """[draw, row], with the values as the first draw; and whether all errors are known."""
     rng = np.random.default_rng(0)
     per_row = [deviations_of(row) for row in rows["deviations"]]
     groups = [len(deviations) for deviations in per_row if len(deviations) > 1] or [2]

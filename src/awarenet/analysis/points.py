@@ -29,7 +29,9 @@ class PointTable:
         outcomes = [runs.outcomes for runs in per_network]
         names = tuple(sorted(outcomes[0].keys() - {"rho", "capped", "rho_variance"}))
         others = [
-            np.array([*(runs[name] for name in names), (runs["rho"] > 0) & (runs["rho"] < 1)], float)
+            np.array(
+                [*(runs[name] for name in names), (runs["rho"] > 0) & (runs["rho"] < 1)], float
+            )
             for runs in outcomes
         ]
         sums = np.hstack([tally(outcomes, outbreak_size), group_sums(others)])

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,9 @@ class Results:
         more = _read(study, paths, "thresholds", lambda: extract_thresholds(study, paths, tables))
         return cls(study, about, tables | more[1])
 
-    def select(self, selection: Selection, y: str, windows: bool = False, strict: bool = False) -> pd.DataFrame:
+    def select(
+        self, selection: Selection, y: str, windows: bool = False, strict: bool = False
+    ) -> pd.DataFrame:
         """The labels, `source`, then `value`, `low`, `high`, `deviations` and what else is known.
 
         `windows` adds the points that threshold searches ran. `strict` insists that every value
@@ -63,9 +66,14 @@ class Results:
         table = self.tables[f"{self.study.experiment_of(selection)}/{selection.table}"]
         sources = [selection.theory] if selection.theory else ["sweep", "simulation"]
         table = table[table["source"].isin([*sources, *(["search"] if windows else [])])]
-        labels = [*table.loc[:, :"source"].columns[:-1], *(["t"] if selection.table == "series" else [])]
+        labels = [
+            *table.loc[:, :"source"].columns[:-1],
+            *(["t"] if selection.table == "series" else []),
+        ]
         names = {y: "value", f"{y}_low": "low", f"{y}_high": "high", y + DEVIATIONS: "deviations"}
-        names |= {name: name for name in ("status", "estimator", "runs", "capped")} | {f"{y}_runs": "runs"}
+        names |= {name: name for name in ("status", "estimator", "runs", "capped")} | {
+            f"{y}_runs": "runs"
+        }
         known = [name for name in names if name in table]
         table = table[[*labels, "source", *known]].rename(columns=names)
 
@@ -89,7 +97,11 @@ def lines_of(rows: pd.DataFrame, by: Sequence[str]) -> dict[tuple[Any, ...], pd.
     if not by:
         return {(): rows}
     lines = dict(list(rows.groupby(list(by), sort=False, dropna=False)))
-    order = {case: rank for rank, case in enumerate(rows.sort_index()["case"].unique())} if "case" in by else {}
+    order = (
+        {case: rank for rank, case in enumerate(rows.sort_index()["case"].unique())}
+        if "case" in by
+        else {}
+    )
     return dict(sorted(lines.items(), key=lambda line: [order.get(v, v) for v in line[0]]))
 
 
@@ -140,7 +152,9 @@ def _relative(rows: pd.DataFrame, base: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(
         dict(row)
         | _combined(
-            row["value"] / unit, (1 / unit, row["deviations"]), (-row["value"] / unit**2, base["deviations"])
+            row["value"] / unit,
+            (1 / unit, row["deviations"]),
+            (-row["value"] / unit**2, base["deviations"]),
         )
         for _, row in rows.iterrows()
     )
@@ -148,7 +162,7 @@ def _relative(rows: pd.DataFrame, base: pd.Series) -> pd.DataFrame:
 
 def _slope(line: pd.DataFrame, x: str) -> pd.DataFrame:
     slopes, rows = [], [row for _, row in line.iterrows()]
-    for left, right in zip(rows, rows[1:], strict=False):
+    for left, right in pairwise(rows):
         per_x = 1 / (right[x] - left[x])
         terms = (per_x, right["deviations"]), (-per_x, left["deviations"])
         slopes.append(dict(left) | _combined((right["value"] - left["value"]) * per_x, *terms))

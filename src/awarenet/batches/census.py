@@ -13,7 +13,7 @@ from awarenet.study.tasks import Task
 
 
 def stored_share(task: Task, store: Store, needed: dict[str, int]) -> float:
-    """Follow the task as far as the store allows. Notes in `needed` how much of each key it uses."""
+    """Follow the task as far as the store allows. `needed` notes how much it uses of each key."""
     script, n_stored, n_wanted = script_of(task), 0, 0
     needs = next(script)
     while True:

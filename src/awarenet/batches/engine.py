@@ -61,7 +61,9 @@ class Engine:
     def finish(self) -> None:
         """Merge this job's checkpoints into one file."""
         if self._unsaved or len(self._checkpoints) > 1:
-            write_cells(self.paths.cells, (cell for cells in self.computed.values() for cell in cells))
+            write_cells(
+                self.paths.cells, (cell for cells in self.computed.values() for cell in cells)
+            )
             for path in self._checkpoints:
                 path.unlink(missing_ok=True)
             self._unsaved, self._checkpoints = [], []
@@ -71,7 +73,9 @@ class Engine:
         found: dict[tuple[str, int], list[Cell]] = {}
         pieces: dict[str, list[Piece]] = {}
         # Fewer realizations first: a need for more of the same then builds on their pieces.
-        for key, need in sorted(zip(keys, needs, strict=True), key=lambda pair: pair[1].realizations):
+        for key, need in sorted(
+            zip(keys, needs, strict=True), key=lambda pair: pair[1].realizations
+        ):
             if (key, need.realizations) not in found:
                 stored, gaps = self.store.fetch(key, need.realizations, need.has_series)
                 found[key, need.realizations] = list(stored)

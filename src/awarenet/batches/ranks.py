@@ -12,7 +12,9 @@ from awarenet.errors import AwarenetError
 class Ranks:
     """With no others to hand work to, it is this process alone."""
 
-    def __init__(self, others: Executor | None = None, size: int = 1, hosts: Iterable[str] = ()) -> None:
+    def __init__(
+        self, others: Executor | None = None, size: int = 1, hosts: Iterable[str] = ()
+    ) -> None:
         self._others = others
         self.size = size
         self.hosts = list(hosts)
@@ -47,8 +49,8 @@ def mpi_ranks(expected: int) -> Iterator[Ranks | None]:
     world = MPI.COMM_WORLD
     if world.size != expected:
         raise AwarenetError(
-            f"{expected} ranks were asked for, but this process is one of {world.size}: the launcher "
-            "does not match the MPI library that mpi4py loaded. With the mpich wheel, use "
+            f"{expected} ranks were asked for, but this process is one of {world.size}: the "
+            "launcher does not match the MPI library that mpi4py loaded. With the mpich wheel, use "
             "`srun --mpi=pmi2` or the environment's own mpiexec (see docs/cluster.md)"
         )
     hosts = world.gather(_node_name(MPI))

@@ -77,7 +77,9 @@ def _cell(paths: Paths, need: Need, indices: range) -> Cell:
     else:
         runs = realize(model, network, point.settings, ensemble.seed, indices, replica=need.replica)
     description = canonical(point.description() | about)
-    return Cell(need.key(), indices.start, indices.stop, description, time.process_time() - started, runs)
+    return Cell(
+        need.key(), indices.start, indices.stop, description, time.process_time() - started, runs
+    )
 
 
 def build_networks(paths: Paths, ensemble: Ensemble) -> Network:

@@ -28,7 +28,9 @@ def _studies(paths: Paths) -> list[Study]:
 
 
 def _changed(study: Study) -> AwarenetError:
-    return AwarenetError(f"{study.path} or the code has changed since this run began; start it again")
+    return AwarenetError(
+        f"{study.path} or the code has changed since this run began; start it again"
+    )
 
 
 def networks(paths: Paths, study_name: str, name: str) -> None:
@@ -118,7 +120,16 @@ def fetch(paths: Paths) -> None:
         log.warning("%s: %s Terms: %s", path, dataset.credit, dataset.terms)
 
 
-_STAGES: list[Callable[..., None]] = [networks, simulate, aggregate, thresholds, figures, claims, report, fetch]
+_STAGES: list[Callable[..., None]] = [
+    networks,
+    simulate,
+    aggregate,
+    thresholds,
+    figures,
+    claims,
+    report,
+    fetch,
+]
 
 
 def main(config: str, log_file: str, stage: str, *arguments: str) -> int:

@@ -33,8 +33,10 @@ def draw_diagram(axes: Axes, diagram: Diagram, symbols: Symbols) -> None:
         axes.add_patch(FancyArrowPatch((old, 0), (new, 0), color="0.2", **shape, **ends_at))
         height = bow * (new - old) / 2
         is_above = height > 0
-        place = (old + new) / 2, height + (0.04 if is_above else -0.06)
-        axes.text(*place, "\n".join(texts), ha="center", va="bottom" if is_above else "top", size=8.5)
+        spot = (old + new) / 2, height + (0.04 if is_above else -0.06)
+        axes.text(
+            *spot, "\n".join(texts), ha="center", va="bottom" if is_above else "top", size=8.5
+        )
         heights.append(height + (0.4 if is_above else -0.3))
     axes.set(xlim=(-0.3, len(diagram.states) - 0.7), ylim=(min(heights), max(heights)), aspect=1)
     axes.set_axis_off()

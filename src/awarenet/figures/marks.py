@@ -21,7 +21,9 @@ def key(**style: Any) -> Line2D:
     return Line2D([], [], **{"color": _GREY, **style})
 
 
-def draw_line(axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any], on_map: bool = False) -> Legend:
+def draw_line(
+    axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any], on_map: bool = False
+) -> Legend:
     """Simulated rows have a marker in `style`. Returns the flags that need explaining."""
     xs, values, low, high = (rows[name].to_numpy(float) for name in (x, "value", "low", "high"))
     is_known, colour = ~np.isnan(values), style["color"]
@@ -40,14 +42,22 @@ def draw_line(axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any], on_
     flags: Legend = {}
     if "capped" in rows and (capped := (rows["capped"].to_numpy(float) > 0) & is_known).any():
         marker = style.get("marker") or "o"
-        axes.plot(xs[capped], values[capped], marker, color=colour, markerfacecolor="white", zorder=3)
+        axes.plot(
+            xs[capped], values[capped], marker, color=colour, markerfacecolor="white", zorder=3
+        )
         flags[CAPPED] = key(marker="o", markerfacecolor="white", linestyle="")
     status = rows["status"].to_numpy() if "status" in rows else np.array([])
     for side, height, marker in (("above", 1, "^"), ("below", 0, "v")):
         if (outside := status == f"{side} range").any():
             arrow = {"marker": marker, "linestyle": "", "markerfacecolor": "white", "markersize": 5}
             edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 4}
-            axes.plot(xs[outside], [height] * outside.sum(), color="black" if on_map else colour, **arrow, **edge)
+            axes.plot(
+                xs[outside],
+                [height] * outside.sum(),
+                color="black" if on_map else colour,
+                **arrow,
+                **edge,
+            )
             flags[f"none found: {side} the range"] = key(**arrow)
     return flags
 
@@ -57,7 +67,13 @@ def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str) -> Lege
     grid = rows.pivot(index=y, columns=x, values="value")
     limits = {"vmin": 0, "vmax": 1} if 0.5 < rows["value"].max() <= 1 else {}
     tiles = axes.pcolormesh(
-        grid.columns, grid.index, grid, shading="nearest", cmap=MAP_COLOURS, rasterized=True, **limits
+        grid.columns,
+        grid.index,
+        grid,
+        shading="nearest",
+        cmap=MAP_COLOURS,
+        rasterized=True,
+        **limits,
     )
     axes.figure.colorbar(tiles, ax=axes, label=label, pad=0.03, use_gridspec=False)
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())

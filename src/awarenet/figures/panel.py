@@ -52,7 +52,9 @@ class PanelDrawing:
 
     def _select(self, layer: Layer, y: str, shown: list[str]) -> pd.DataFrame:
         cases = self.results.study.experiments[self.results.study.experiment_of(layer)]
-        along_search = layer.x == cases[0].parameter and layer.table == "points" and not layer.colour
+        along_search = (
+            layer.x == cases[0].parameter and layer.table == "points" and not layer.colour
+        )
         rows = self.results.select(layer.values(), y, windows=along_search and not layer.slope)
         for name in labels_of(rows):
             if name not in shown and rows.groupby(shown)[name].nunique().max() > 1:

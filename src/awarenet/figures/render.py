@@ -4,6 +4,7 @@ import math
 import re
 import string
 import textwrap
+from itertools import pairwise
 from pathlib import Path
 
 import matplotlib
@@ -38,7 +39,10 @@ def render(results: Results, name: str, folder: Path) -> None:
         figure = Figure(dpi=DPI)
         legends, numbers = {}, []
         for index, panel in enumerate(keys.panels):
-            axes, letter = figure.add_subplot(rows, columns, index + 1), string.ascii_lowercase[index]
+            axes, letter = (
+                figure.add_subplot(rows, columns, index + 1),
+                string.ascii_lowercase[index],
+            )
             title = f"({letter}) " * (len(keys.panels) > 1) + panel.title
             axes.set_title(_wrapped(title, width / columns - 0.6), loc="left")
             legend, drawn = _draw(axes, panel, results)
@@ -57,7 +61,9 @@ def render(results: Results, name: str, folder: Path) -> None:
 
     table = for_people(pd.concat(numbers)) if numbers else pd.DataFrame(columns=["panel"])
     last = ["source", "quantity", "value", "low", "high", "runs", "capped", "status", "estimator"]
-    order = sorted(table, key=lambda column: last.index(column) if column in last else -1 - (column == "panel"))
+    order = sorted(
+        table, key=lambda column: last.index(column) if column in last else -1 - (column == "panel")
+    )
     write_text(folder / f"{name}.csv", as_csv(table[order]))
 
 
@@ -66,7 +72,10 @@ def _draw(axes: Axes, panel: Panel, results: Results) -> tuple[Legend, list[pd.D
     symbols = Symbols(results.study.keys.symbols, case.parameter)
     if panel.diagram and isinstance(model := case.first_point()[0].model, ContinuousModel):
         draw_diagram(axes, model.diagram(), symbols)
-        steps = [{"from": t.old, "to": t.new, "rate": t.rate, "by": " ".join(t.by)} for t in model.diagram().transitions]
+        steps = [
+            {"from": t.old, "to": t.new, "rate": t.rate, "by": " ".join(t.by)}
+            for t in model.diagram().transitions
+        ]
         return {}, [pd.DataFrame(steps)]
     drawing = PanelDrawing(axes, panel, results, symbols)
     drawing.draw()
@@ -95,22 +104,28 @@ def _place_legends(figure: Figure, legends: dict[Axes, Legend], columns: int, wi
             below = axes.transAxes + ScaledTranslation(0, -0.45, figure.dpi_scale_trans)
             place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
             axes.legend(legend.values(), legend.keys(), ncols=count, **place)
-            heights[index // columns] = max(heights.get(index // columns, 0), math.ceil(len(legend) / count))
+            heights[index // columns] = max(
+                heights.get(index // columns, 0), math.ceil(len(legend) / count)
+            )
     return sum(heights.values())
 
 
 def _is_part_of(legend: Legend, whole: Legend) -> bool:
     return all(
-        label in whole and handle.get_color() == whole[label].get_color() for label, handle in legend.items()
+        label in whole and handle.get_color() == whole[label].get_color()
+        for label, handle in legend.items()
     )
 
 
 def _columns_for(legend: Legend, inches: float) -> int:
     """The most columns that fit, by a rough count of the characters that each label shows."""
-    sizes = [len(re.sub(r"\\[a-zA-Z]+|[${}_^]", lambda m: "x" * (len(m[0]) > 1), label)) + 6 for label in legend]
+    sizes = [
+        len(re.sub(r"\\[a-zA-Z]+|[${}_^]", lambda m: "x" * (len(m[0]) > 1), label)) + 6
+        for label in legend
+    ]
     for count in range(len(sizes), 1, -1):
         tall, extra = divmod(len(sizes), count)
         starts = [column * tall + min(column, extra) for column in range(count + 1)]
-        if sum(max(sizes[a:b]) for a, b in zip(starts, starts[1:], strict=False)) <= inches * _CHARACTERS_PER_INCH * 1.1:
+        if sum(max(sizes[a:b]) for a, b in pairwise(starts)) <= inches * _CHARACTERS_PER_INCH * 1.1:
             return math.ceil(len(sizes) / math.ceil(len(sizes) / count))
     return 1

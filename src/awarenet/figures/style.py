@@ -43,7 +43,9 @@ STYLE: Any = {
 }
 
 _SYMBOLS = {
-    **{name: f"\\{name}" for name in ("alpha", "beta", "gamma", "delta", "eta", "mu", "rho", "chi")},
+    **{
+        name: f"\\{name}" for name in ("alpha", "beta", "gamma", "delta", "eta", "mu", "rho", "chi")
+    },
     **{name: name for name in ("t", "c", "S", "E", "A", "U", "I", "R")},
     "epsilon": r"\varepsilon",
     "q0": "q_0",
@@ -90,10 +92,14 @@ class Symbols:
             self._symbols.setdefault("threshold", f"{{{self._symbols[searched]}}}_c")
 
     def of(self, name: str) -> str:
-        return formula(self._symbols[name]) if name in self._symbols else plain(_WORDS.get(name, name))
+        return (
+            formula(self._symbols[name]) if name in self._symbols else plain(_WORDS.get(name, name))
+        )
 
     def setting(self, name: str, value: Any) -> str:
-        return plain(value) if name == "case" else f"{self.of(name)} = {value:g}".replace("= -", "= −")
+        return (
+            plain(value) if name == "case" else f"{self.of(name)} = {value:g}".replace("= -", "= −")
+        )
 
     def expression(self, text: str) -> str:
         named = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda word: self.of(word[0]), text)

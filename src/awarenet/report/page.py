@@ -89,12 +89,17 @@ def _figure(results: Results, paths: Paths, name: str, keys: Figure) -> dict[str
 
 
 def _experiment(results: Results, name: str) -> dict[str, Any]:
-    points = results.tables.get(f"{name}/points", pd.DataFrame(columns=["runs", "capped", "source"]))
+    points = results.tables.get(
+        f"{name}/points", pd.DataFrame(columns=["runs", "capped", "source"])
+    )
     windows = results.tables.get(f"{name}/windows", pd.DataFrame(columns=["estimator"]))
     cases = results.about["experiments"][name]
     settings = [_settings(case) for case in cases]
     shared = [text for text in settings[0] if all(text in own for own in settings)]
-    own = {c["case"]: [t for t in texts if t not in shared] for c, texts in zip(cases, settings, strict=True)}
+    own = {
+        c["case"]: [t for t in texts if t not in shared]
+        for c, texts in zip(cases, settings, strict=True)
+    }
     return {
         "name": name,
         "points": len(points),

@@ -61,11 +61,18 @@ def read_cells(path: Path) -> dict[str, list[Cell]]:
     with files.reading(path, "cells") as file:
         for group in file.names("cells"):
             fields = [file.array(f"cells/{group}/{name}").tolist() for name in Cell._fields[:-1]]
-            sums, outcomes = file.array(f"cells/{group}/sums"), file.group(f"cells/{group}/outcomes")
+            sums, outcomes = (
+                file.array(f"cells/{group}/sums"),
+                file.group(f"cells/{group}/outcomes"),
+            )
             cells, end = [], 0
-            for row, (key, start, stop, description, seconds) in enumerate(zip(*fields, strict=True)):
+            for row, (key, start, stop, description, seconds) in enumerate(
+                zip(*fields, strict=True)
+            ):
                 first, end = end, end + stop - start
-                runs = Runs({name: column[first:end] for name, column in outcomes.items()}, sums[row])
+                runs = Runs(
+                    {name: column[first:end] for name, column in outcomes.items()}, sums[row]
+                )
                 cells.append(Cell(key, start, stop, description, seconds, runs))
             groups[group] = cells
     return groups
@@ -115,6 +122,9 @@ class Store:
         self._read = lru_cache(maxsize=8)(read_cells)
         self._scan()
 
+    def __bool__(self) -> bool:
+        return bool(self._index)
+
     def entries(self) -> Iterator[tuple[str, Entry]]:
         return ((key, entry) for key, entries in self._index.items() for entry in entries)
 
@@ -139,7 +149,10 @@ class Store:
             try:
                 with files.reading(path, "cells") as file:
                     groups = {
-                        group: [file.array(f"cells/{group}/{name}").tolist() for name in Cell._fields[:3]]
+                        group: [
+                            file.array(f"cells/{group}/{name}").tolist()
+                            for name in Cell._fields[:3]
+                        ]
                         for group in file.names("cells")
                     }
             except FileNotFoundError:

@@ -27,7 +27,9 @@ class Damaged(AwarenetError):
     """The file is truncated or corrupt. Whoever needs it makes it again."""
 
 
-def write(path: Path, kind: str, about: Mapping[str, Any], arrays: Arrays, compress: bool = True) -> None:
+def write(
+    path: Path, kind: str, about: Mapping[str, Any], arrays: Arrays, compress: bool = True
+) -> None:
     """`about` is stored as JSON, and arrays of text as UTF-8."""
     if path.exists():
         refuse_if_newer(path)
@@ -42,7 +44,11 @@ def write(path: Path, kind: str, about: Mapping[str, Any], arrays: Arrays, compr
             if array.dtype.kind in "UO":
                 array = np.char.encode(array.astype(str), "utf-8")
             is_large = compress and array.ndim and array.nbytes >= _COMPRESS_FROM_BYTES
-            options = {"compression": "gzip", "compression_opts": 1, "shuffle": array.dtype.kind != "S"}
+            options = {
+                "compression": "gzip",
+                "compression_opts": 1,
+                "shuffle": array.dtype.kind != "S",
+            }
             dataset = file.create_dataset(name, data=array, **(options if is_large else {}))
             dataset.attrs["sha256"] = np.bytes_(_checksum(array))
     write_bytes(path, buffer.getbuffer())

@@ -10,23 +10,31 @@ import pandas as pd
 from awarenet.store import files
 
 
-def write_tables(path: Path, kind: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> None:
+def write_tables(
+    path: Path, kind: str, about: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]
+) -> None:
     """A column of arrays becomes one array, padded with NaN along its second axis."""
     arrays = {
-        f"{name}/{column}": _as_array(table[column]) for name, table in tables.items() for column in table
+        f"{name}/{column}": _as_array(table[column])
+        for name, table in tables.items()
+        for column in table
     }
     columns = {name: list(table) for name, table in tables.items()}
     files.write(path, kind, {**about, "tables": columns}, arrays)
 
 
-def read_tables(path: Path, kind: str, skip: str = "") -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
+def read_tables(
+    path: Path, kind: str, skip: str = ""
+) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
     """The file's `about`, and its tables but for those whose name ends in `skip`."""
     with files.reading(path, kind) as file:
         about, tables = file.about, {}
         for name, columns in about.pop("tables").items():
             if not (skip and name.endswith(skip)):
                 arrays = {column: file.array(f"{name}/{column}") for column in columns}
-                tables[name] = pd.DataFrame({c: list(a) if a.ndim > 1 else a for c, a in arrays.items()})
+                tables[name] = pd.DataFrame(
+                    {c: list(a) if a.ndim > 1 else a for c, a in arrays.items()}
+                )
     return about, tables
 
 

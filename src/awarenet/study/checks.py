@@ -28,13 +28,17 @@ def check_figure(study: "Study", figure: Figure) -> None:
             for layer in panel.layers():
                 if layer.x is None:
                     raise AwarenetError("x: this key is required")
-                check_selection(study, layer.values(), (*layer.by, *(layer.y if layer.colour else ())))
+                check_selection(
+                    study, layer.values(), (*layer.by, *(layer.y if layer.colour else ()))
+                )
             for mark in panel.marks:
                 for selection in mark.measure.selections():
                     check_selection(study, selection)
 
 
-def check_selection(study: "Study", selection: Selection, more_labels: Collection[str] = ()) -> None:
+def check_selection(
+    study: "Study", selection: Selection, more_labels: Collection[str] = ()
+) -> None:
     cases = _cases(study, selection)
     if not cases:
         return
@@ -51,7 +55,7 @@ def check_selection(study: "Study", selection: Selection, more_labels: Collectio
     for name, condition in (*selection.where.items(), *(selection.relative_to or {}).items()):
         if not _is_condition(name, condition):
             raise AwarenetError(
-                f"where.{name}: expected a value, a list or {{from: 0, to: 1}}, not {condition!r:.60}"
+                f"where.{name}: expected values or {{from: 0, to: 1}}, not {condition!r:.60}"
             )
     if selection.theory:
         _require(selection.theory, [name for case in cases for name in case.theories()], "theory")
@@ -79,7 +83,9 @@ def _columns(case: Case, selection: Selection) -> tuple[str, ...]:
     if selection.table == "thresholds":
         return ("threshold",) if case.search or selection.theory else ()
     if selection.theory:
-        return THEORIES[selection.theory].columns if len(case.axes.get(case.parameter, ())) > 1 else ()
+        return (
+            THEORIES[selection.theory].columns if len(case.axes.get(case.parameter, ())) > 1 else ()
+        )
     if selection.table == "series":
         return series_columns(point.model) if point.settings.times and is_complete else ()
     return (*point.model.outcomes(), *RHO_STATISTICS) if is_complete or case.search else ()

@@ -45,10 +45,12 @@ class Config(Spec):
     @field_validator("studies", mode="before")
     @classmethod
     def _listed(cls, studies: Any) -> Any:
-        return [name.strip() for name in studies.split(",")] if isinstance(studies, str) else studies
+        return (
+            [name.strip() for name in studies.split(",")] if isinstance(studies, str) else studies
+        )
 
     def study_files(self) -> dict[str, Path]:
-        """By name. An entry is the path of a YAML file, or a study of the project or the package."""
+        """By name. An entry is a YAML file's path, or a study of the project or the package."""
         files: dict[str, Path] = {}
         for entry in self.studies:
             path = _find_study(entry)

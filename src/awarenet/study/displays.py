@@ -36,14 +36,25 @@ class Selection(Spec):
         """This selection with some keys changed; `where` adds to its own."""
         own = {key: getattr(self, key) for key in self.model_fields_set}
         where = changes.get("where", {})
-        return self.parse(own | changes | {"where": self.where | where if isinstance(where, dict) else where})
+        return self.parse(
+            own | changes | {"where": self.where | where if isinstance(where, dict) else where}
+        )
 
 
 class Measure(Selection):
     """One number from a selection, or from its comparison `against` a variation of it."""
 
     kind: Literal[
-        "value", "largest", "trend", "hump", "peak", "trough", "first_above", "crossing", "excess", "gap"
+        "value",
+        "largest",
+        "trend",
+        "hump",
+        "peak",
+        "trough",
+        "first_above",
+        "crossing",
+        "excess",
+        "gap",
     ]
     against: dict[str, Any] | None = None
     at: Number | None = None

@@ -152,11 +152,15 @@ class Ensemble:
         return read_network(source.file, **source.model_dump(exclude={"file"}))
 
 
-def node_awareness(source: Awareness, network: Network, seed: int, replica: int) -> NDArray[np.float64]:
+def node_awareness(
+    source: Awareness, network: Network, seed: int, replica: int
+) -> NDArray[np.float64]:
     if isinstance(source, PowerLawAwareness):
         return source.draw(network, [seed, replica, 1])
     values = read_node_values(source.file, network, column=source.column, encoding=source.encoding)
     for node in np.flatnonzero((values < 0) | (values > 1))[:1]:
         label = network.labels[node]
-        raise AwarenetError(f"{source.file}: node {label!r} has α = {values[node]:g}, outside 0 to 1")
+        raise AwarenetError(
+            f"{source.file}: node {label!r} has α = {values[node]:g}, outside 0 to 1"
+        )
     return values

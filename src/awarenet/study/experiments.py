@@ -78,7 +78,9 @@ class Case:
             with explained(f"sweep.{name}"):
                 section = name.rpartition(".")[0]
                 if section and section not in SECTIONS:
-                    raise AwarenetError(f"unknown section {section!r}; {suggest(section, SECTIONS)}")
+                    raise AwarenetError(
+                        f"unknown section {section!r}; {suggest(section, SECTIONS)}"
+                    )
                 axes[name.removeprefix("model.")] = expand(given)
         n_points = math.prod(map(len, axes.values()))
         if n_points > MAX_POINTS or n_points * keys.networks > MAX_CELLS:
@@ -132,7 +134,9 @@ class Case:
                 with explained("sweep"):
                     for value in line or [point.model.numbers().get(self.parameter)]:
                         along = {} if value is None else {self.parameter: value}
-                        here = point.at(self.parameter, value) if line and value is not None else point
+                        here = (
+                            point.at(self.parameter, value) if line and value is not None else point
+                        )
                         yield SweepTask(labels | along, here, self.keys.realizations)
             if self.search:
                 with explained("threshold"):
@@ -150,9 +154,13 @@ class Case:
         replicas, n_nodes = point.ensemble.replicas, point.ensemble.size[0]
         usual = math.ceil(plan.usual_runs(settings, n_nodes) / replicas)
         stated = self.keys.realizations if "realizations" in self.keys.model_fields_set else usual
-        return SearchTask(labels, point.at(plan.parameter, plan.low), plan, search.realizations or stated)
+        return SearchTask(
+            labels, point.at(plan.parameter, plan.low), plan, search.realizations or stated
+        )
 
-    def _theory_task(self, name: str, labels: Labels, point: Point, line: tuple[float, ...]) -> Task:
+    def _theory_task(
+        self, name: str, labels: Labels, point: Point, line: tuple[float, ...]
+    ) -> Task:
         if self.parameter != PARAMETER:
             raise AwarenetError(f"the theories give thresholds in {PARAMETER} only")
         grid: tuple[float, ...] = ()
@@ -161,7 +169,9 @@ class Case:
         return TheoryTask(labels, point.at(PARAMETER, 0), name, grid)
 
     def _section(self, name: str, values: dict[str, float]) -> dict[str, Any]:
-        swept = {key.partition(".")[2]: v for key, v in values.items() if key.startswith(f"{name}.")}
+        swept = {
+            key.partition(".")[2]: v for key, v in values.items() if key.startswith(f"{name}.")
+        }
         return (getattr(self.keys, name) or {}) | swept
 
     def _settings(self, values: dict[str, float]) -> RunSettings:

@@ -44,5 +44,5 @@ class Paths:
         return self.config.results / "logs" / f"{name}.log"
 
     def version(self, product: str, version: str) -> Path:
-        """An empty file that says which version of a product with a fixed name was asked for last."""
+        """An empty file that says which version of a product was asked for last."""
         return self.scale / ".versions" / product / version

@@ -65,7 +65,10 @@ class Point:
 
 
 def parse_model(
-    section: Mapping[str, Any], values: Mapping[str, float], spare: Mapping[str, float], folder: Path
+    section: Mapping[str, Any],
+    values: Mapping[str, float],
+    spare: Mapping[str, float],
+    folder: Path,
 ) -> tuple[Model, set[str]]:
     """The model with these `values`, and which of the `spare` ones had to stand in for a gap."""
     if "name" not in section:
@@ -76,7 +79,9 @@ def parse_model(
         with explained("donation"):
             given["donation"] = UserRule.parse(given["donation"], folder)
     if isinstance(given.get("alpha"), list):
-        raise AwarenetError("alpha: a list belongs under `sweep`, and per-node values in `awareness`")
+        raise AwarenetError(
+            "alpha: a list belongs under `sweep`, and per-node values in `awareness`"
+        )
 
     numbers = given
     if "parameters" in kind.model_fields:

@@ -61,7 +61,9 @@ class Study:
         return tasks
 
     def ensembles(self) -> Iterator[Ensemble]:
-        return (e for cases in self.experiments.values() for case in cases for e in case.ensembles())
+        return (
+            e for cases in self.experiments.values() for case in cases for e in case.ensembles()
+        )
 
     def figures(self) -> dict[str, Figure]:
         """Those that can be drawn."""
@@ -97,13 +99,16 @@ def load_study(path: Path, config: Config) -> Study:
         keys = StudyKeys.parse(document)
     experiments, absent = dict[str, list[Case]](), dict[str, str]()
     for name, own in (keys.experiments or {ONLY_EXPERIMENT: ExperimentKeys()}).items():
-        layers: dict[str | None, Layer] = {}
-        layers |= own.cases or keys.cases or {None: Layer()}  # type: ignore[arg-type]
+        layers: list[tuple[str | None, Layer]] = list((own.cases or keys.cases).items()) or [
+            (None, Layer())
+        ]
         try:
             cases = []
-            for label, layer in layers.items():
+            for label, layer in layers:
                 with _place(path, name, label):
-                    cases.append(Case.parse(label, keys.under(own).under(layer), config, path.parent))
+                    cases.append(
+                        Case.parse(label, keys.under(own).under(layer), config, path.parent)
+                    )
                     cases[-1].first_point()
             experiments[name] = cases
         except Absent as error:

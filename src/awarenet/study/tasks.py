@@ -27,8 +27,11 @@ class SweepTask:
     def runs(self) -> int:
         return self.realizations * self.point.ensemble.replicas
 
+    def cells(self) -> int:
+        return self.point.ensemble.replicas
+
     def seconds(self) -> float:
-        return self.runs() * self.point.seconds() + self.point.ensemble.replicas * CELL_SECONDS
+        return self.runs() * self.point.seconds() + self.cells() * CELL_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +49,26 @@ class SearchTask:
 
     def version(self) -> list[Any]:
         code = code_digest(*(f"simulation/{name}.py" for name in ("search", "fits", "statistics")))
-        return [self.point.version, self.point.ensemble.replicas, self.realizations, self.plan, code]
+        return [
+            self.point.version,
+            self.point.ensemble.replicas,
+            self.realizations,
+            self.plan,
+            code,
+        ]
 
     def runs(self) -> int:
-        window = WINDOW_POINTS[self.plan.estimator] * self.point.ensemble.replicas * self.realizations
+        window = (
+            WINDOW_POINTS[self.plan.estimator] * self.point.ensemble.replicas * self.realizations
+        )
         return window + _PILOT_PROBES * math.prod(self.pilot())
 
+    def cells(self) -> int:
+        window = WINDOW_POINTS[self.plan.estimator] * self.point.ensemble.replicas
+        return window + _PILOT_PROBES * self.pilot()[0]
+
     def seconds(self) -> float:
-        cells = WINDOW_POINTS[self.plan.estimator] * self.point.ensemble.replicas
-        cells += _PILOT_PROBES * self.pilot()[0]
-        return self.runs() * self.point.seconds(critical=True) + cells * CELL_SECONDS
+        return self.runs() * self.point.seconds(critical=True) + self.cells() * CELL_SECONDS
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +89,9 @@ class TheoryTask:
 
     def runs(self) -> int:
         return 0
+
+    def cells(self) -> int:
+        return self.replicas * (1 + len(self.grid))
 
     def seconds(self) -> float:
         each = THEORIES[self.theory].seconds_per_edge * self.point.ensemble.size[1] + CELL_SECONDS

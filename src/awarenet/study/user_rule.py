@@ -22,7 +22,9 @@ class UserRule:
     def parse(cls, text: Any, study_folder: Path) -> "UserRule":
         file, _, function = str(text).rpartition(":")
         if not file or not function.isidentifier():
-            raise AwarenetError(f"expected a file and a function, as in rules.py:mine, not {text!r}")
+            raise AwarenetError(
+                f"expected a file and a function, as in rules.py:mine, not {text!r}"
+            )
         rule = cls(find_file(file, study_folder), function)
         _function(rule)
         return rule

@@ -54,9 +54,8 @@ def expand(given: Any) -> tuple[float, ...]:
         elif isinstance(item, int | float) and not isinstance(item, bool) and abs(item) < 1e300:
             values.add(float(item))
         else:
-            raise AwarenetError(
-                f"expected numbers or a range such as {{from: 0, to: 1, points: 11}}, not {item!r:.60}"
-            )
+            example = "{from: 0, to: 1, points: 11}"
+            raise AwarenetError(f"expected numbers or a range like {example}, not {item!r:.60}")
         if len(values) > MAX_POINTS:
             raise AwarenetError(f"it has over {MAX_POINTS:,} points")
     if not values:

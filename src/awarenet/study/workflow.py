@@ -23,7 +23,9 @@ class Workflow:
     def __init__(self, config: Config) -> None:
         self.config = config
         self.paths = Paths(config)
-        self.studies = {name: load_study(path, config) for name, path in config.study_files().items()}
+        self.studies = {
+            name: load_study(path, config) for name, path in config.study_files().items()
+        }
         self.plans = {name: plan_batches(study) for name, study in self.studies.items()}
         self.figures = {name: study.figures() for name, study in self.studies.items()}
         # Two studies may ask for the same batch or networks; either one's file describes them.
@@ -61,15 +63,25 @@ class Workflow:
             results = digest([[batch.name for batch in self.plans[name]], labels, analysis])
             hashes[f"{name}/results"] = results
             figures = [[figure, keys.model_dump()] for figure, keys in self.figures[name].items()]
-            hashes[f"{name}/figures"] = digest([results, figures, study.keys.symbols, study.title, drawing])
+            hashes[f"{name}/figures"] = digest(
+                [results, figures, study.keys.symbols, study.title, drawing]
+            )
         claims = [
-            [name, study.keys.model_dump(include={"claims", "publication"}), hashes[f"{name}/results"]]
+            [
+                name,
+                study.keys.model_dump(include={"claims", "publication"}),
+                hashes[f"{name}/results"],
+            ]
             for name, study in self.studies.items()
         ]
         hashes["claims"] = digest(claims)
         titles = [[study.title, study.left_out()] for study in self.studies.values()]
-        hashes["report"] = digest([hashes, titles, code_digest("report", "report/page.html"), __version__])
-        return {product: self.paths.version(product, value[:16]) for product, value in hashes.items()}
+        hashes["report"] = digest(
+            [hashes, titles, code_digest("report", "report/page.html"), __version__]
+        )
+        return {
+            product: self.paths.version(product, value[:16]) for product, value in hashes.items()
+        }
 
     def targets(self) -> list[Path]:
         """Snakemake looks for a missing input only if it is asked for, so all of them are."""

@@ -1,0 +1,44 @@
+# `make` sets up .venv and runs the workflow. Pass Snakemake's arguments as ARGS="--config scale=smoke".
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: all install test verify bench lint format verdicts
+
+all: $(READY)
+	@$(BIN)/awarenet run $(ARGS)
+
+install: $(READY)
+
+$(READY): envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("awarenet needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
+	@echo "Installing into .venv, which takes a minute or two"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+verify: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m slow $(ARGS)
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+format: $(READY)
+	$(BIN)/ruff format
+	$(BIN)/snakefmt Snakefile workflow
+
+# Rewrites the table in docs/replication.md from the run's claims.csv.
+verdicts: all
+	$(BIN)/python docs/verdicts.py results/quick/claims.csv docs/replication.md

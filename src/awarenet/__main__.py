@@ -1,0 +1,3 @@
+from awarenet.cli.main import main
+
+main()

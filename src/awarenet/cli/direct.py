@@ -1,0 +1,217 @@
+"""Commands that work on one network, without the workflow."""
+
+import json
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from typer import Option
+
+from awarenet.cli import options as o
+from awarenet.errors import AwarenetError
+from awarenet.models.base import Model
+from awarenet.networks.components import components
+from awarenet.networks.network import Network
+from awarenet.output import as_csv
+from awarenet.simulation import interface
+from awarenet.simulation.fits import DEFINITIONS, Threshold
+from awarenet.simulation.statistics import jackknife, mean_rho, tally
+from awarenet.theory.registry import PARAMETER, THEORIES, theory_thresholds
+
+_PLOT_POINTS, _PLOT_RUNS = 15, 40
+
+
+def network(
+    file: o.NetworkArgument,
+    as_json: o.Json = False,
+    seed: o.Seed = 1,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    header: o.Header = None,
+    separator: o.Separator = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Read a network, and say what it holds and what was dropped."""
+    reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
+    graph = o.load_network(file, seed, columns, **reading)
+    sizes = np.bincount(components(graph))
+    facts = {
+        "nodes": graph.n_nodes,
+        "edges": graph.n_edges,
+        "mean_degree": round(float(graph.degrees.mean()), 4),
+        "max_degree": int(graph.degrees.max()),
+        "isolated_nodes": int((graph.degrees == 0).sum()),
+        "components": len(sizes),
+        "largest_component": int(sizes.max()),
+    }
+    if as_json:
+        print(json.dumps(facts | {"notes": graph.notes}))
+    else:
+        print("\n".join(f"{name.replace('_', ' '):18}{value:,}" for name, value in facts.items()))
+
+
+def simulate(
+    model: o.ModelName,
+    network: o.NetworkOption,
+    values: o.Assignments = None,
+    realizations: Annotated[int, Option(help="How many runs.")] = 100,
+    seed: o.Seed = 1,
+    initial_fraction: o.InitialFraction = None,
+    initial_count: o.InitialCount = None,
+    initial_nodes: o.InitialNodes = None,
+    max_time: o.MaxTime = None,
+    quasi_stationary: Annotated[
+        bool, Option("--quasi-stationary", help="Average over time, conditioned on survival.")
+    ] = False,
+    awareness: o.Awareness = None,
+    column: o.AwarenessColumn = None,
+    plot: o.Plot = None,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    header: o.Header = None,
+    separator: o.Separator = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Run a model on a network, and print one CSV row per realization.
+
+    Example: awarenet simulate rsis --network contacts.csv --set beta=0.04 --set alpha=0.5
+    """
+    chosen = o.load_model(model, values, {"alpha": 0} if awareness else {})
+    reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
+    graph = o.load_network(network, seed, columns, **reading)
+    runs = interface.simulate(
+        o.with_awareness(chosen, graph, awareness, column),
+        graph,
+        realizations=realizations,
+        seed=seed,
+        initial_fraction=initial_fraction,
+        initial_count=initial_count,
+        initial_nodes=initial_nodes or None,
+        max_time=max_time,
+        quasi_stationary=quasi_stationary,
+        progress=True,
+    )
+    print(as_csv(runs.reset_index()), end="")
+    o.say(f"mean ρ = {runs['rho'].mean():.4g} over {len(runs):,} runs")
+    _warn_of_cap(int(runs["capped"].sum()), len(runs))
+    if plot:
+        from awarenet.figures.quick_look import plot_outcomes
+
+        plot_outcomes(runs, f"{model} on {network}", plot)
+
+
+def threshold(
+    model: o.ModelName,
+    network: o.NetworkOption,
+    values: o.Assignments = None,
+    realizations: Annotated[int | None, Option(help="Runs per value near the threshold.")] = None,
+    seed: o.Seed = 1,
+    parameter: Annotated[str, Option(help="The parameter to search.")] = "beta",
+    low: Annotated[float | None, Option(help="Search from here.")] = None,
+    high: Annotated[float | None, Option(help="Search up to here.")] = None,
+    estimator: Annotated[
+        str | None, Option(help="outbreak, variability or susceptibility.")
+    ] = None,
+    outbreak_size: Annotated[float, Option(help="A run that ends above this ρ broke out.")] = 0.5,
+    initial_fraction: o.InitialFraction = None,
+    initial_count: o.InitialCount = None,
+    initial_nodes: o.InitialNodes = None,
+    max_time: o.MaxTime = None,
+    awareness: o.Awareness = None,
+    column: o.AwarenessColumn = None,
+    plot: o.Plot = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    columns: o.Columns = None,
+    header: o.Header = None,
+    separator: o.Separator = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Find the epidemic threshold with its interval, and give the theory's beside it.
+
+    Example: awarenet threshold rsis --network contacts.csv --set alpha=0.5
+    """
+    chosen = o.load_model(model, values, {parameter: 0} | ({"alpha": 0} if awareness else {}))
+    reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
+    graph = o.load_network(network, seed, columns, **reading)
+    chosen = o.with_awareness(chosen, graph, awareness, column)
+    start: dict[str, Any] = {"initial_fraction": initial_fraction, "initial_count": initial_count}
+    run: dict[str, Any] = start | {
+        "initial_nodes": initial_nodes or None,
+        "max_time": max_time,
+        "seed": seed,
+    }
+    search: dict[str, Any] = {
+        "parameter": parameter,
+        "low": low,
+        "high": high,
+        "estimator": estimator,
+    }
+    found = interface.threshold(
+        chosen,
+        graph,
+        realizations=realizations,
+        outbreak_size=outbreak_size,
+        progress=True,
+        **search,
+        **run,
+    )
+    start["initial_count"] = len(set(initial_nodes)) if initial_nodes else initial_count
+    theories = theory_thresholds(chosen, graph, **start) if parameter == PARAMETER else {}
+
+    if as_json:
+        facts = {k: _finite(v) for k, v in vars(found).items() if not k.startswith("_")}
+        theory = {name: _finite(value) for name, value in theories.items()}
+        print(json.dumps({"parameter": parameter, **facts, "theory": theory}))
+    else:
+        print(f"{'threshold':18}{_worded(found, parameter)}")
+        for name, value in theories.items():
+            print(
+                f"{THEORIES[name].label:18}{'none found' if math.isnan(value) else f'{value:.4g}'}"
+            )
+    _warn_of_cap(found.capped, found.runs)
+    if plot:
+        from awarenet.figures.quick_look import plot_threshold
+
+        labelled = {THEORIES[name].label: value for name, value in theories.items()}
+        curve = _curve(chosen, graph, parameter, found, run)
+        plot_threshold(curve, found, labelled, f"{model} on {network}", plot)
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _worded(found: Threshold, parameter: str) -> str:
+    if found.status != "found":
+        side = found.status.split()[0]
+        return f"none found: any threshold in {parameter} is {side} the searched range"
+    interval = f"95 % interval {found.low:.4g} to {found.high:.4g}"
+    return f"{found.value:.4g}  ({parameter}; {interval}; {DEFINITIONS[found.estimator]})"
+
+
+def _warn_of_cap(capped: int, runs: int) -> None:
+    if capped:
+        o.say(f"{capped:,} of {runs:,} runs were still going at the time cap (--max-time)")
+
+
+def _curve(
+    model: Model, graph: Network, parameter: str, found: Threshold, run: dict[str, Any]
+) -> Any:
+    """ρ from zero to twice the threshold, as far as the parameter may go."""
+    import pandas as pd
+
+    centre = found.value if found.status == "found" else found.low or found.high
+    rows = []
+    for value in np.linspace(0, 2 * centre, _PLOT_POINTS):
+        try:
+            trial = model.replace(**{parameter: value})
+        except AwarenetError:
+            break
+        runs = interface.simulate(trial, graph, realizations=_PLOT_RUNS, progress=True, **run)
+        rho = jackknife(mean_rho, tally([{name: runs[name].to_numpy() for name in runs}], 0))
+        interval = {"low": max(0, rho.value - rho.margin), "high": min(1, rho.value + rho.margin)}
+        rows.append(
+            {parameter: value, "value": rho.value, **interval, "capped": runs["capped"].sum()}
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,108 @@
+"""The options that commands share, and the models and networks that they name."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from awarenet.errors import AwarenetError
+from awarenet.models.base import Model
+from awarenet.models.registry import MODELS
+from awarenet.networks.files import read_network
+from awarenet.networks.generators import GENERATORS
+from awarenet.networks.network import Network
+from awarenet.spec import explained
+from awarenet.study import documents
+from awarenet.study.ensembles import AwarenessFile, node_awareness
+from awarenet.study.points import parse_model
+
+_NETWORK_HELP = (
+    "A network file, or a generator: scale_free:nodes=10000,exponent=2.4,mean_degree=8 or "
+    "random_regular:nodes=…,degree=… or erdos_renyi:nodes=…,mean_degree=…"
+)
+_READY = ", ".join(name for name in MODELS if name != "compartments")
+
+ModelName = Annotated[
+    str, Argument(metavar="MODEL", help=f"One of {_READY}; or a YAML file with a `model`.")
+]
+NetworkArgument = Annotated[str, Argument(metavar="FILE", help=_NETWORK_HELP)]
+NetworkOption = Annotated[str, Option("--network", metavar="FILE", help=_NETWORK_HELP)]
+Assignments = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A parameter of the model; repeat it."),
+]
+Awareness = Annotated[Path | None, Option(help="A table of α by node label (rsis).")]
+AwarenessColumn = Annotated[str | None, Option("--column", help="That table's column of values.")]
+Seed = Annotated[int, Option(help="Decides all random numbers.")]
+InitialFraction = Annotated[float | None, Option(help="Share of nodes infected at the start.")]
+InitialCount = Annotated[int | None, Option(help="Number of nodes infected at the start.")]
+InitialNodes = Annotated[
+    list[str] | None, Option("--initial-node", metavar="LABEL", help="A seed, by label; repeat it.")
+]
+MaxTime = Annotated[float | None, Option(help="Stop a run at this time, and flag it.")]
+Plot = Annotated[Path | None, Option(help="Also draw a picture: .png, .pdf or .svg.")]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Format = Annotated[str | None, Option(help="The network file's format, if its content misleads.")]
+Columns = Annotated[str | None, Option(help="Its two node columns, by name or from 1: 2,3.")]
+Header = Annotated[bool | None, Option("--header/--no-header", help="Whether it has a header row.")]
+Separator = Annotated[str | None, Option(help="Its separator: a character, tab or space.")]
+Encoding = Annotated[str | None, Option(help="Its text encoding.")]
+ConfigValues = Annotated[
+    list[str] | None, Argument(metavar="[KEY=VALUE]...", help="Config keys, as in scale=paper.")
+]
+ConfigFlag = Annotated[bool, Option("--config", help="May precede them, as with `run`.")]
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def assignments(texts: list[str] | None, place: str) -> dict[str, Any]:
+    """NAME=VALUE, with the value read as YAML."""
+    values = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        with explained(f"{place} {text}"):
+            if not equals or not name.strip() or not value.strip():
+                raise AwarenetError("expected NAME=VALUE")
+            if name.strip() in values:
+                raise AwarenetError(f"{name} is given twice")
+            values[name.strip()] = documents.parse(value)
+    return values
+
+
+def load_network(text: str, seed: int, columns: str | None, **reading: Any) -> Network:
+    kind, _, parameters = text.partition(":")
+    if kind in GENERATORS and not Path(text).exists():
+        given = assignments(parameters.split(",") if parameters else [], kind)
+        with explained(kind):
+            return GENERATORS[kind].parse(given).build(seed)
+    network = read_network(text, columns=columns.split(",") if columns else None, **reading)
+    for note in network.notes:
+        say(f"{text}: {note}")
+    return network
+
+
+def load_model(name: str, texts: list[str] | None, spare: dict[str, float]) -> Model:
+    """`spare` stands in for parameters that the command does not need."""
+    section: Any = {"name": name}
+    path, values = Path(name), assignments(texts, "--set")
+    if path.suffix in (".yaml", ".yml"):
+        document = documents.load(path, "quick")
+        section = document.get("model", document)
+    with explained(name):
+        if not isinstance(section, dict):
+            raise AwarenetError(f"model: expected keys with values, not {section!r:.60}")
+        rule = {"donation": values.pop("donation")} if "donation" in values else {}
+        return parse_model(section | rule, values, spare, path.parent)[0]
+
+
+def with_awareness(model: Model, network: Network, file: Path | None, column: str | None) -> Model:
+    if file is None:
+        return model
+    if not model.allows_node_awareness:
+        raise AwarenetError(f"--awareness: {model.name} has no per-node awareness; rsis does")
+    return model.replace(
+        alpha=node_awareness(AwarenessFile(file=file, column=column), network, 0, 0)
+    )

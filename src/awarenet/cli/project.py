@@ -1,0 +1,147 @@
+"""Commands that work on a project: a folder with a config, studies and results."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Context, Option
+
+from awarenet.cli import options as o
+from awarenet.errors import AwarenetError
+from awarenet.project import shipped, snakefile
+
+if TYPE_CHECKING:
+    from awarenet.study.workflow import Workflow
+
+_PROJECT_SNAKEFILE = """\
+import awarenet
+
+
+# The rules come with the package, so they are upgraded with it. Add your own below.
+include: awarenet.snakefile()
+"""
+_PROFILES = ("local", "slurm")
+_SAYS_WHERE = ("-c", "-j", "--cores", "--jobs", "--profile", "--executor", "-e")
+_STORED_BYTES_PER_RUN, _STORED_BYTES_PER_CELL = 8, 60
+
+
+def init(folder: Annotated[Path, Argument(metavar="DIR", help="Made if it is not there.")]) -> None:
+    """Lay out a project to edit: config, studies, profiles and a Snakefile."""
+    copied = ("config", "profiles")
+    for name in (*copied, *_PROFILES, "Snakefile"):
+        if os.path.lexists(folder / name):
+            raise AwarenetError(f"{folder / name} exists already; nothing was changed")
+    for name in copied:
+        for source in (path for path in (shipped() / name).rglob("*") if path.is_file()):
+            target = folder / source.relative_to(shipped())
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)  # not its mode: an installation may be read-only
+    (folder / "Snakefile").write_text(_PROJECT_SNAKEFILE)
+    for name in _PROFILES:  # `--profile slurm` looks in ./slurm
+        try:
+            (folder / name).symlink_to(Path("profiles") / name)
+        except OSError:
+            o.say(f"no symbolic links here: use --profile profiles/{name}")
+    o.say(f"Project ready in {folder}. Edit config/config.yaml there, then `awarenet run`.")
+
+
+def run(context: Context) -> None:
+    """Run the workflow in this folder. All arguments go to Snakemake.
+
+    It uses every core unless told otherwise. Examples: `awarenet run -n`,
+    `awarenet run --config scale=smoke`, `awarenet run --profile slurm`.
+    """
+    arguments = [
+        _shipped_profile(a, b) for a, b in zip(["", *context.args], context.args, strict=False)
+    ]
+    own = [] if Path("Snakefile").exists() else ["--snakefile", snakefile()]
+    if not any(argument.startswith(_SAYS_WHERE) for argument in arguments):
+        own += ["--cores", "all"]
+    command = [sys.executable, "-m", "snakemake", "--quiet", "reason", *own, "--rerun-incomplete"]
+    os.execv(sys.executable, [*command, *arguments])
+
+
+def _shipped_profile(previous: str, argument: str) -> str:
+    is_ours = previous == "--profile" and argument in _PROFILES and not Path(argument).exists()
+    return str(shipped() / "profiles" / argument) if is_ours else argument
+
+
+def plan(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
+    """Print what a run would take, and how much of it is stored already."""
+    from awarenet.batches.census import stored_share
+    from awarenet.store.cells import Store
+
+    workflow = _workflow(o.assignments(values, "--config"))
+    store = Store(workflow.paths.cells, set_aside=False)
+    rows: dict[str, list[float]] = {}
+    for name, batches in workflow.plans.items():
+        tasks = [task for batch in batches for task in batch.tasks]
+        ensembles = {key: value for batch in batches for key, value in batch.ensembles.items()}
+        runs = sum(task.runs() for task in tasks)
+        disk = sum(e.n_graphs * (4 * e.size[0] + 8 * e.size[1]) for e in ensembles.values())
+        disk += _STORED_BYTES_PER_RUN * runs + sum(
+            _STORED_BYTES_PER_CELL * t.cells() for t in tasks
+        )
+        stored = (
+            sum(task.seconds() * stored_share(task, store, {}) for task in tasks) if store else 0.0
+        )
+        rows[name] = [len(batches), runs, sum(batch.seconds for batch in batches), disk, stored]
+    rows["(total)"] = [sum(column) for column in zip(*rows.values(), strict=True)]
+
+    width = max(map(len, rows))
+    print(
+        f"{'study':{width}}  {'MPI jobs':>8}  {'realizations':>13}  core-hours  disk (MB)  stored"
+    )
+    for name, (jobs, realizations, seconds, size, done) in rows.items():
+        cost = f"{seconds / 3600:10.3g}  {size / 1e6:9,.1f}  {done / (seconds or 1):6.0%}"
+        print(f"{name:{width}}  {jobs:8,}  {realizations:13,}  {cost}")
+    o.say(f"Scale {workflow.config.scale}. Costs are estimates, for one core of a recent server.")
+    if notice := workflow.notice():
+        o.say(notice)
+
+
+def prune(
+    values: o.ConfigValues = None,
+    _: o.ConfigFlag = False,
+    delete: Annotated[bool, Option("--delete", help="Remove them.")] = False,
+) -> None:
+    """Count, or remove, the stored cells that no study needs any more.
+
+    Kept is whatever the configured studies and those in config/studies need, at any scale.
+    """
+    from awarenet.batches.census import find_surplus
+    from awarenet.study.config import STUDY_FOLDER, load_config
+    from awarenet.study.documents import SCALES
+
+    overrides = o.assignments(values, "--config")
+    files = {path.stem: path for path in STUDY_FOLDER.glob("*.y*ml")}
+    overrides["studies"] = [
+        str(path) for path in (files | load_config(overrides).study_files()).values()
+    ]
+    workflows = [_workflow(overrides | {"scale": scale}) for scale in SCALES]
+    if delete and any(Path(".snakemake/locks").glob("*")):
+        raise AwarenetError("a run is using this folder; if none is, `snakemake --unlock` first")
+
+    paths = workflows[0].paths
+    surplus = find_surplus(paths, (batch for w in workflows for _, batch in w.batches.values()))
+    megabytes = sum(path.stat().st_size for path in surplus.other_files) / 1e6
+    print(
+        f"{paths.store}: {surplus.cells:,} cells ({surplus.realizations:,} realizations) and "
+        f"{len(surplus.other_files):,} other files ({megabytes:,.1f} MB) are not needed"
+    )
+    if workflows[0].notice():
+        o.say("Cells of the real networks count as needed only if network_dir holds them.")
+    if delete:
+        surplus.remove(paths)
+        o.say("Removed.")
+    elif surplus.cells or surplus.other_files:
+        o.say("Add --delete to remove them.")
+
+
+def _workflow(overrides: dict[str, object]) -> "Workflow":
+    from awarenet.study.config import load_config
+    from awarenet.study.workflow import Workflow
+
+    return Workflow(load_config(overrides))

@@ -1,0 +1,63 @@
+import h5py
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import awarenet as an
+from tests.workflow.project import SMALL, Project
+
+
+def test_each_point_summarises_its_own_realizations(tmp_path):
+    project = Project(
+        tmp_path, SMALL | {"networks": 4, "sweep": {"alpha": 0.5, "beta": [0.035, 0.045]}}
+    )
+    points = project.analyse().tables["main/points"]
+    with h5py.File(project.results / "results.h5") as file:
+        runs = pd.DataFrame({name: column[()] for name, column in file["main/runs"].items()})
+
+    assert runs["rho"].nunique() > 1
+    for index, point in points.iterrows():
+        own = runs[runs["point"] == index]
+        rho, per_network = own["rho"], own.groupby("network")["rho"].mean()
+        margin = stats.t.ppf(0.975, 3) * per_network.sem()
+        assert point["runs"] == len(own) == 20
+        assert point["rho"] == pytest.approx(rho.mean())
+        assert point["rho_high"] == pytest.approx(min(1, rho.mean() + margin))
+        assert point["chi"] == pytest.approx(300 * rho.var(ddof=0) / (rho.mean() or 1))
+        assert point["variability"] == pytest.approx(rho.std(ddof=0) / (rho.mean() or 1))
+        assert point["time"] == pytest.approx(own["time"].mean())
+
+
+def test_the_workflow_and_the_python_interface_agree_to_the_bit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    edges = an.scale_free(300, 2.4, 8, seed=1).edges
+    (tmp_path / "contacts.csv").write_text("".join(f"n{a},n{b}\n" for a, b in edges))
+    alpha = np.linspace(0, 1, 300)
+    (tmp_path / "alpha.csv").write_text("".join(f"n{i},{a}\n" for i, a in enumerate(alpha)))
+    seeds = [f"n{i}" for i in range(30)]
+    study = {
+        "model": {"name": "rsis", "beta": 0.04},
+        "network": {"file": "contacts.csv"},
+        "awareness": {"file": "alpha.csv"},
+        "run": {"initial_nodes": seeds},
+        "realizations": 30,
+        "threshold": True,
+    }
+    tables = Project(tmp_path, study).analyse().tables
+
+    network = an.read_network("contacts.csv")
+    model = an.RSIS(beta=0.04, alpha=an.read_node_values("alpha.csv", network))
+    same = {"realizations": 30, "seed": 1, "initial_nodes": seeds}
+    assert tables["main/points"]["time"][0] == an.simulate(model, network, **same)["time"].mean()
+    assert tables["main/thresholds"]["threshold"][0] == an.threshold(model, network, **same).value
+
+
+def test_capped_runs_and_missing_thresholds_are_flagged(tmp_path):
+    study = SMALL | {"run": {"max_time": 3}, "threshold": {"high": 0.01}}
+    Project(tmp_path, study).analyse()
+    points = pd.read_csv(tmp_path / "results/quick/mine/points.csv")
+    thresholds = pd.read_csv(tmp_path / "results/quick/mine/thresholds.csv")
+    assert (points["capped"] == points["runs"]).all()
+    assert list(thresholds["status"]) == ["above range"] * 2
+    assert thresholds["threshold"].isna().all()

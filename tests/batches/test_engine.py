@@ -1,0 +1,140 @@
+"""Reuse and repair, through the engine that batches and aggregation share."""
+
+import h5py
+import numpy as np
+import pytest
+
+from awarenet import AwarenetError
+from awarenet.analysis.results import Results
+from awarenet.batches import engine, work
+from awarenet.batches.census import find_surplus, stored_share
+from awarenet.store.cells import Store
+from awarenet.study.plan import plan_batches
+from tests.workflow.project import SMALL, Project, from_scratch
+
+IN_TIME = SMALL | {"run": {"times": [1, 5, 50]}}
+
+
+def simulated(project):
+    before = project.stored()
+    project.analyse()
+    return project.stored() - before
+
+
+def test_series_and_outcomes_are_the_same_however_the_runs_were_divided(tmp_path, monkeypatch):
+    whole = from_scratch(tmp_path / "whole", IN_TIME | {"realizations": 7})
+    monkeypatch.setattr(engine, "PIECE_SECONDS", 4e-5)
+    project = Project(tmp_path / "pieces", IN_TIME)
+    for count in (5, 9, 2, 7):
+        project.edit(realizations=count)
+        project.analyse()
+    assert project.products() == whole
+
+
+def test_fewer_realizations_and_fewer_networks_cost_nothing(tmp_path):
+    project = Project(tmp_path)
+    project.analyse()
+    project.edit(realizations=3, networks=1)
+    assert simulated(project) == 0
+    project.edit(realizations=5, networks=3)
+    assert simulated(project) == 6 * 5
+
+
+def test_a_search_with_more_realizations_extends_its_window(tmp_path):
+    project = Project(
+        tmp_path, SMALL | {"sweep": {"alpha": 0.5}, "threshold": {"realizations": 30}}
+    )
+    window = project.analyse().tables["main/windows"]
+    project.edit(threshold={"realizations": 40})
+    assert simulated(project) == len(window) * 2 * 10
+
+
+def test_experiments_share_their_cells(tmp_path):
+    project = Project(
+        tmp_path, SMALL | {"experiments": {"a": {}, "b": {"realizations": 8}, "c": {}}}
+    )
+    assert simulated(project) == 6 * 2 * 8
+
+
+def truncate(path):
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+
+
+def empty(path):
+    path.write_bytes(b"")
+
+
+def flip_a_bit(path):
+    with h5py.File(path) as file:
+        datasets = []
+        file.visititems(lambda name, item: datasets.append(item))
+        wanted = [d for d in datasets if d.name.endswith(("rho", "neighbours", "threshold"))]
+        offset = wanted[0].id.get_offset()
+    content = bytearray(path.read_bytes())
+    content[offset + 1] ^= 4
+    path.write_bytes(content)
+
+
+@pytest.mark.parametrize("damage", [truncate, empty, flip_a_bit])
+@pytest.mark.parametrize("folder", ["cells", "networks"])
+def test_a_damaged_file_is_named_and_made_again(tmp_path, caplog, damage, folder):
+    project = Project(tmp_path)
+    project.analyse()
+    products, (path,) = project.products(), project.store.glob(f"{folder}/*.h5")
+    damage(path)
+    work._networks.clear()
+    project.analyse()
+    assert f"{path} is damaged" in caplog.text
+    assert project.products() == products
+
+
+@pytest.mark.parametrize("damage", [truncate, flip_a_bit])
+@pytest.mark.parametrize("name", ["results.h5", "thresholds.h5"])
+def test_a_damaged_table_is_named_and_made_again(tmp_path, caplog, damage, name):
+    project = Project(tmp_path, SMALL | {"theory": "non_backtracking"})
+    project.analyse()
+    products = project.products()
+    damage(project.results / name)
+    Results.open(*project.load())
+    assert f"{name} is damaged" in caplog.text
+    assert project.products() == products
+
+
+@pytest.mark.parametrize(
+    "pattern", ["store/cells/*.h5", "store/networks/*.h5", "quick/mine/results.h5"]
+)
+def test_a_file_of_a_newer_format_is_refused_and_left_alone(tmp_path, pattern):
+    project = Project(tmp_path)
+    project.analyse()
+    (path,) = (tmp_path / "results").glob(pattern)
+    with h5py.File(path, "r+") as file:
+        file.attrs["format_version"] = 2
+    content = path.read_bytes()
+    work._networks.clear()
+    with pytest.raises(AwarenetError, match=f"{path.name} has format version 2"):
+        project.analyse()
+    assert path.read_bytes() == content
+
+
+def test_pruning_removes_what_no_study_needs_and_nothing_else(tmp_path):
+    project = Project(tmp_path, SMALL | {"threshold": {"realizations": 5}})
+    project.analyse()
+    project.edit(sweep=SMALL["sweep"] | {"alpha": [0.5]})
+    study, paths = project.load()
+    surplus = find_surplus(paths, plan_batches(study))
+    before = project.stored()
+    surplus.remove(paths)
+
+    alone = Project(tmp_path / "alone", project.study)
+    assert project.stored() == simulated(alone) == before - surplus.realizations < before
+    assert simulated(project) == 0
+    assert find_surplus(paths, plan_batches(study)).cells == 0
+
+
+def test_the_stored_share_of_a_task(tmp_path):
+    project = Project(tmp_path)
+    project.analyse()
+    project.edit(realizations=20)
+    study, paths = project.load()
+    shares = [stored_share(task, Store(paths.cells), {}) for task in study.tasks]
+    assert np.allclose(shares, 5 / 20)

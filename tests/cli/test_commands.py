@@ -1,0 +1,102 @@
+import io
+import json
+import sys
+
+import pandas as pd
+import pytest
+
+import awarenet as an
+from awarenet.cli.main import main
+from tests.workflow.project import SMALL, Project
+
+GENERATED = "scale_free:nodes=300,exponent=2.4,mean_degree=8"
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs `awarenet` in an empty folder: its output, its messages and its error."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(line):
+        monkeypatch.setattr(sys, "argv", ["awarenet", *line.split()])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return *capsys.readouterr(), end.value.code
+
+    return command
+
+
+def test_version(command):
+    assert command("--version") == (f"awarenet {an.__version__}\n", "", 0)
+
+
+def test_network_prints_facts_and_says_what_it_dropped(command, tmp_path):
+    (tmp_path / "a.csv").write_text("Source,Target\na,b\nb,a\nb,c\nd,d\n")
+    output, messages, _ = command("network a.csv --json")
+    expected = {"nodes": 4, "edges": 2, "components": 2, "max_degree": 2, "isolated_nodes": 1}
+    assert expected.items() <= json.loads(output).items()
+    assert "dropped self-loops: 1" in messages
+
+
+def test_simulate_prints_the_rows_that_python_returns(command, tmp_path):
+    line = f"simulate rsis --network {GENERATED} --set beta=4e-2 --set alpha=0.5 --seed 3"
+    output, messages, _ = command(f"{line} --realizations 9 --max-time 20 --plot a.png")
+    network = an.scale_free(300, 2.4, 8, seed=3)
+    runs = an.simulate(an.RSIS(beta=0.04, alpha=0.5), network, realizations=9, seed=3, max_time=20)
+    assert list(pd.read_csv(io.StringIO(output))["rho"]) == pytest.approx(list(runs["rho"]))
+    assert "9 of 9 runs were still going" in messages
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_threshold_sets_the_theory_beside_it(command, tmp_path):
+    line = "threshold sir --network random_regular:nodes=2000,degree=6 --realizations 3000"
+    found = json.loads(command(f"{line} --json --plot a.pdf")[0])
+    assert found["theory"] == {"cavity": pytest.approx(1 / 4)}
+    assert 0.2 < found["low"] < found["value"] < found["high"] < 0.35
+    assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
+    assert "above the searched range" in command(f"{line} --high 0.05")[0]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("network absent.csv", "absent.csv"),
+        ("network scale_free:nodes=100", "scale_free: exponent: this key is required"),
+        (f"simulate rsis --network {GENERATED} --set beta", "--set beta: expected NAME=VALUE"),
+        (f"simulate sir --network {GENERATED} --set betta=1", "did you mean 'beta'?"),
+        (
+            f"simulate sir --network {GENERATED} --set beta=1 --initial-node x",
+            "no node labelled 'x'",
+        ),
+        (
+            f"simulate sir --network {GENERATED} --set beta=1 --realizations 0",
+            "realizations: should",
+        ),
+        (f"threshold sir --network {GENERATED} --estimator peak", "estimator: should be"),
+        ("plan scale=huge", "scale: should be"),
+    ],
+)
+def test_bad_input_is_one_line(command, line, message):
+    output, _, error = command(line)
+    assert (output, error[:7], error.count("\n")) == ("", "error: ", 0)
+    assert message in error
+
+
+def test_init_lays_out_a_project_and_overwrites_nothing(command, tmp_path):
+    command("init mine")
+    assert "executor: slurm" in (tmp_path / "mine/slurm/config.yaml").read_text()
+    (tmp_path / "mine/config/config.yaml").write_text("seed: 5\n")
+    assert "exists already" in command("init mine")[2]
+    assert (tmp_path / "mine/config/config.yaml").read_text() == "seed: 5\n"
+
+
+def test_plan_and_prune_see_the_store(command, tmp_path):
+    project = Project(tmp_path)
+    assert command("plan")[0].splitlines()[1].split()[:3] == ["mine", "1", "60"]
+    project.analyse()
+    project.edit(sweep=SMALL["sweep"] | {"alpha": [0.5, 0.7]})
+    assert command("plan")[0].splitlines()[1].endswith(" 50%")
+    assert "6 cells (30 realizations)" in command("prune")[0]
+    assert project.stored() == 60
+    command("prune --delete")
+    assert project.stored() == 30

@@ -1,0 +1,104 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.cbook import is_math_text
+from matplotlib.text import Text
+
+from awarenet import AwarenetError
+from awarenet.analysis.claims import judge
+from awarenet.figures import render
+from awarenet.output import as_csv, write_text
+from awarenet.report.page import write_report
+from tests.workflow.project import SMALL, Project
+
+TITLE = r"<script>alert(1)</script> costs $5 or $\bad{"
+CASE = "=SUM(A1) $x^$"
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """Draws a project's figures for real, and returns them by name."""
+
+    def drawn(project):
+        results, figures, save = project.analyse(), {}, render.save
+
+        def keeping(figure, path):
+            figures[path.stem] = figure
+            if path.suffix == ".png":
+                save(figure, path)
+
+        monkeypatch.setattr(render, "save", keeping)
+        for name in results.study.figures():
+            render.render(results, name, project.results)
+        return results, figures
+
+    return drawn
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def test_a_study_without_figures_gets_the_usual_ones(tmp_path, drawn):
+    sweep = {"alpha": [0.2, 0.5, 0.8], "beta": [0.02, 0.04, 0.06]}
+    study = SMALL | {
+        "sweep": sweep,
+        "threshold": True,
+        "theory": "non_backtracking",
+        "run": {"times": [1, 9]},
+    }
+    project = Project(tmp_path, study)
+    results, figures = drawn(project)
+    assert [figure.axes[0].get_ylabel() for figure in figures.values()] == [
+        r"$\rho$",
+        r"$\beta$",
+        r"${\beta}_c$",
+        r"$\rho$",
+    ]
+    tiles = figures["fig2"].axes[0].collections[0].get_array()
+    swept = results.tables["main/points"].query("source == 'sweep'")
+    assert np.array_equal(tiles, swept["rho"].to_numpy().reshape(3, 3).T)
+    numbers = pd.read_csv(project.results / "fig3.csv").query("source == 'simulation'")
+    assert np.allclose(figures["fig3"].axes[0].lines[0].get_ydata(), numbers["value"])
+
+
+def test_caps_and_missing_thresholds_show(tmp_path, drawn):
+    study = SMALL | {"run": {"max_time": 3}, "threshold": {"high": 0.01}}
+    figures = drawn(Project(tmp_path, study))[1]
+    assert "some runs met the time cap" in texts(figures["fig1"])
+    assert "none found: above the range" in texts(figures["fig2"])
+
+
+def test_users_text_stays_text_in_figures_tables_and_the_report(tmp_path, drawn):
+    claim = {"says": TITLE, "measure": {"kind": "largest"}, "expect": 1}
+    cases = {CASE: {}, "_other": {"model": {"mu": 0.2}}}
+    project = Project(tmp_path, SMALL | {"title": TITLE, "cases": cases, "claims": {"a": claim}})
+    results, figures = drawn(project)
+
+    heading = figures["fig1"].get_suptitle()
+    assert not is_math_text(heading)
+    assert heading.replace(r"\$", "$").startswith(TITLE)
+    assert any(text.endswith(CASE.replace("$", r"\$")) for text in texts(figures["fig1"]))
+    for name in ("fig1.csv", "points.csv"):
+        assert set(pd.read_csv(project.results / name)["case"]) == {f"'{CASE}", "_other"}
+
+    paths = project.load()[1]
+    write_text(paths.claims, as_csv(judge([results])))
+    write_report([results], paths, "")
+    page = paths.report.read_text(encoding="utf-8")
+    assert "<script" not in page
+    assert "&lt;script&gt;alert(1)&lt;/script&gt; costs $5" in page
+    assert "http" not in page.replace("http-equiv", "").split("base64,")[0]
+    assert page.index('id="verdicts"') < page.index("<figure>") < page.index('id="provenance"')
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"symbols": {"beta": r"\bad"}}, "not valid matplotlib mathtext"),
+        ({"figures": {"a": {"panels": [{"x": "beta"}]}}}, "alpha varies within a line"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_says_why(tmp_path, drawn, changes, message):
+    with pytest.raises(AwarenetError, match=rf"mine\.yaml: figures\..*{message}"):
+        drawn(Project(tmp_path, SMALL | changes))

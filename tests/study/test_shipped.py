@@ -1,0 +1,62 @@
+"""The studies that come with the package, and their manual."""
+
+import pytest
+
+from awarenet.models.registry import MODELS
+from awarenet.models.settings import QuasiStationary, RunSettings
+from awarenet.networks.awareness import PowerLawAwareness
+from awarenet.networks.datasets import DATASETS
+from awarenet.networks.generators import GENERATORS
+from awarenet.project import shipped
+from awarenet.simulation.search import Search
+from awarenet.study import displays, ensembles
+from awarenet.study.config import Config, load_config
+from awarenet.study.plan import MOST_BATCHES, plan_batches
+from awarenet.study.study import Publication, StudyKeys, load_study
+from awarenet.study.tasks import SearchTask, SweepTask
+from awarenet.study.values import Range
+
+
+def studies(scale, folder):
+    for dataset in DATASETS.values():
+        (folder / dataset.file_name).touch()  # planning never reads them
+    config = load_config({"scale": scale, "network_dir": folder})
+    return {name: load_study(path, config) for name, path in config.study_files().items()}
+
+
+@pytest.mark.parametrize("scale", ["quick", "paper"])
+def test_the_shipped_parameters_are_the_published_ones(scale, tmp_path):
+    for study in studies(scale, tmp_path).values():
+        claimed = {s.experiment for c in study.keys.claims.values() for s in c.measure.selections()}
+        assert {
+            name: study.fingerprint(name) for name in claimed
+        } == study.keys.publication.fingerprints
+        assert not any(claim.tolerance for claim in study.keys.claims.values())
+
+
+def test_paper_scale_has_the_papers_counts_in_few_jobs(tmp_path):
+    paper = studies("paper", tmp_path)
+
+    def sweeps(study, experiment):
+        tasks = paper[study].tasks.items()
+        return [t.runs() for t, name in tasks if name == experiment and isinstance(t, SweepTask)]
+
+    assert sweeps("resource_sis", "phase_diagrams") == [50] * (2 * 200 * 200)
+    assert set(sweeps("resource_sis", "curves")) == {500}
+    assert set(sweeps("resource_sis", "snapshot")) == {300}
+    assert set(sweeps("heterogeneous_awareness", "uncorrelated")) == {500}
+    assert set(sweeps("resource_seir", "curves")) == {100 * 100}
+    assert min(sweeps("asymptomatic", "sauis_awareness")) >= 1000
+    search = next(t for t in paper["heterogeneous_awareness"].tasks if isinstance(t, SearchTask))
+    assert (search.realizations, search.point.ensemble.replicas) == (2000, 100)
+    assert all(len(plan_batches(study)) <= MOST_BATCHES + 1 for study in paper.values())
+
+
+def test_every_key_is_documented():
+    manual = (shipped() / "config/README.md").read_text(encoding="utf-8")
+    specs = [Config, StudyKeys, Publication, Search, RunSettings, QuasiStationary, Range]
+    specs += [*MODELS.values(), *GENERATORS.values(), PowerLawAwareness]
+    specs += [ensembles.NetworkFile, ensembles.AwarenessFile]
+    specs += [displays.Figure, displays.Panel, displays.Measure, displays.Claim, displays.Mark]
+    keys = {field.alias or name for spec in specs for name, field in spec.model_fields.items()}
+    assert {key for key in keys if f"`{key}`" not in manual} == set()

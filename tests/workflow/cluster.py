@@ -1,0 +1,134 @@
+"""A SLURM cluster of two nodes on this machine, in a network namespace that has only loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+PROGRAMS = (
+    "slurmctld",
+    "slurmd",
+    "sbatch",
+    "srun",
+    "munged",
+    "mungekey",
+    "unshare",
+    "nsenter",
+    "ip",
+)
+
+
+def why_absent():
+    if missing := [name for name in PROGRAMS if not shutil.which(name)]:
+        return f"a test cluster needs SLURM and munge, and these are absent: {', '.join(missing)}"
+    if subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
+        return "a test cluster needs root, for a network namespace"
+    return None
+
+
+def _configuration(folder):
+    host = socket.gethostname().split(".")[0]
+    settings = {
+        "ClusterName": "test",
+        "SlurmctldHost": f"{host}(127.0.0.1)",
+        "SlurmctldPort": 16817,
+        "CommunicationParameters": "NoCtldInAddrAny,NoInAddrAny",
+        "SlurmUser": "root",
+        "AuthType": "auth/munge",
+        "AuthInfo": f"socket={folder}/munge.socket",
+        "StateSaveLocation": folder / "state",
+        "SlurmdSpoolDir": folder / "%n",
+        "SlurmctldPidFile": folder / "controller.pid",
+        "SlurmdPidFile": folder / "%n.pid",
+        "SlurmctldLogFile": folder / "controller.log",
+        "SlurmdLogFile": folder / "%n.log",
+        "ProctrackType": "proctrack/linuxproc",
+        "TaskPlugin": "task/none",
+        "SelectType": "select/cons_tres",
+        "SelectTypeParameters": "CR_Core_Memory",
+        "SlurmdParameters": "config_overrides",
+        "SchedulerParameters": "batch_sched_delay=0",
+        "DefMemPerCPU": 500,
+        "MpiDefault": "none",
+        "ReturnToService": 2,
+        "KillWait": 5,
+    }
+    # One CPU each, so a job of two ranks must span both nodes.
+    nodes = [
+        f"NodeName=n{n} NodeHostname={host} NodeAddr=127.0.0.1 Port={16817 + n} CPUs=1 RealMemory=8000"
+        for n in (1, 2)
+    ]
+    partition = "PartitionName=main Nodes=n1,n2 Default=YES State=UP"
+    return "\n".join(
+        [*(f"{key}={value}" for key, value in settings.items()), *nodes, partition, ""]
+    )
+
+
+class Cluster:
+    def __init__(self, folder, namespace):
+        self.prefix = ["nsenter", "--target", str(namespace), "--net"]
+        path = f"{folder}/bin{os.pathsep}{os.environ['PATH']}"
+        self.environment = {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": path}
+
+    def output(self, *command):
+        done = subprocess.run(
+            [*self.prefix, *command],
+            env=os.environ | self.environment,
+            capture_output=True,
+            text=True,
+        )
+        return done.stdout
+
+
+def _wait_until(condition, what):
+    for _ in range(300):
+        if condition():
+            return
+        time.sleep(0.1)
+    raise TimeoutError(what)
+
+
+@contextmanager
+def two_nodes():
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm")))
+        folder.chmod(0o755)
+        for name in ("state", "n1", "n2", "bin"):
+            (folder / name).mkdir()
+        (folder / "slurm.conf").write_text(_configuration(folder))
+        # Snakemake's job step clears SLURM_CONF before it starts the launcher.
+        srun = folder / "bin/srun"
+        srun.write_text(
+            f'#!/bin/sh\nSLURM_CONF={folder}/slurm.conf exec {shutil.which("srun")} "$@"\n'
+        )
+        srun.chmod(0o755)
+
+        def serve(*command, **options):
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            process = subprocess.Popen(command, **quiet, **options)
+            stack.callback(process.wait)
+            stack.callback(process.terminate)
+            return process
+
+        # SLURM cannot resolve names while 127.0.0.1 is the only address.
+        loopback = f"ip link set lo up && ip address add 127.0.0.2/8 dev lo && touch {folder}/up"
+        holder = serve("unshare", "--net", "sh", "-c", f"{loopback} && exec sleep 7200")
+        _wait_until((folder / "up").exists, "the network namespace")
+        cluster = Cluster(folder, holder.pid)
+
+        subprocess.run(["mungekey", "--create", f"--keyfile={folder}/munge.key-file"], check=True)
+        kinds = ("socket", "key-file", "pid-file", "log-file", "seed-file")
+        files = [f"--{kind}={folder}/munge.{kind}" for kind in kinds]
+        serve(*cluster.prefix, "munged", "--foreground", "--force", "--origin=127.0.0.1", *files)
+        _wait_until((folder / "munge.socket").exists, "munged")
+        for daemon in (["slurmctld", "-c"], ["slurmd", "-N", "n1"], ["slurmd", "-N", "n2"]):
+            serve(*cluster.prefix, *daemon, "-D", env=os.environ | cluster.environment)
+        stack.callback(cluster.output, "scancel", "--partition=main")
+        _wait_until(
+            lambda: cluster.output("sinfo", "-hNo", "%t").split() == ["idle"] * 2, "idle nodes"
+        )
+        yield cluster

@@ -1,0 +1,35 @@
+"""On PYTHONPATH, this makes batches save at once, and brings about the fault that FAULT names."""
+
+import errno
+import os
+import sys
+import time
+from pathlib import Path
+
+if "awarenet.cli.stages" in sys.orig_argv and "simulate" in sys.orig_argv:
+    from awarenet.batches import engine, work
+
+    fault, rank = os.environ.get("FAULT"), os.environ.get("PMI_RANK")
+    cells = Path("results/store/cells")
+    compute_cell, sync = work._cell, os.fsync
+    engine.SAVE_EVERY_SECONDS = 0
+
+    def is_due():
+        return any(cells.glob("*.h5")) and not Path("fault is over").exists()
+
+    def cell(*arguments):
+        if fault == "exception" and rank == "1":
+            raise ZeroDivisionError("planted on rank 1")
+        if fault == "hang" and rank == "1" and is_due():
+            Path("pid").write_text(str(os.getpid()))
+            Path("pid").rename("hanging")
+            time.sleep(600)
+        time.sleep(0.02)  # so that rank 0 cannot finish before the others have begun
+        return compute_cell(*arguments)
+
+    def fsync(descriptor):
+        if fault == "full disk" and is_due():
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        sync(descriptor)
+
+    work._cell, os.fsync = cell, fsync
