@@ -3,7 +3,15 @@ publication:
   citation: >-
     H.-F. Zhang, J.-R. Xie, H.-S. Chen, C. Liu and M. Small, Impact of asymptomatic infection on
     coupled disease-behavior dynamics in complex networks; arXiv:1608.04049.
-  fingerprints: {}
+  fingerprints:
+    sauis_awareness: pde30468
+    sauis_protection: p42ef3c6
+    sauis_onset: p9b4aed6
+    sauis_erdos_renyi: p027c03a
+    sauir_awareness: pabe0290
+    sauir_protection: p07bf273
+    sauir_onset: p1ec3999
+    sauir_erdos_renyi: pbb2d4c4
 
 network: {kind: scale_free, nodes: &nodes {smoke: 300, quick: 10000}, exponent: 3}
 networks: {smoke: 2, quick: 6, paper: 10}
@@ -17,13 +25,13 @@ experiments:
       beta_f: &awareness {smoke: [0, 1], quick: [0, 0.5, 1]}
       beta: &endemic
         smoke: [0.1, 0.6]
-        quick: [0.03, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6]
+        quick: [0.04, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6]
         paper: {from: 0.02, to: 0.6, step: 0.01}
     run:
       initial_fraction: 0.1
       quasi_stationary: {relax: {quick: 20, paper: 40}, average: {quick: 30, paper: 60}}
     realizations: {quick: 1, paper: 100}
-    threshold: {low: 0.03, high: 2}
+    threshold: {low: 0.04, high: 2}
     theory: mean_field
   sauis_protection:
     <<: *sauis
@@ -83,17 +91,17 @@ figures:
         y: I
         by: beta_f
         symbol: I(\infty)
-        title: γ = 0.1, δ = 1
+        title: {gamma: 0.1, delta: 1}
         also: [{theory: mean_field}]
-        legend: false
-      - {<<: *endemic_share, experiment: sauis_protection, by: gamma, title: "βF = 1, δ = 1"}
-      - {<<: *endemic_share, experiment: sauis_onset, by: delta, title: "βF = 1, γ = 0.3"}
+      - {<<: *endemic_share, experiment: sauis_protection, by: gamma, title: {beta_f: 1, delta: 1}}
+      - {<<: *endemic_share, experiment: sauis_onset, by: delta, title: {beta_f: 1, gamma: 0.3}}
       - &chi
         experiment: sauis_awareness
         x: beta
         y: chi
         by: beta_f
         also: [{theory: mean_field, y: f, inset: true}]
+        legend: false
       - {<<: *chi, experiment: sauis_protection, by: gamma}
       - {<<: *chi, experiment: sauis_onset, by: delta}
   fig3:
@@ -107,16 +115,16 @@ figures:
         x: beta
         by: beta_f
         symbol: R(\infty)
-        title: γ = 0.1, δ = 1
-        legend: false
-      - {<<: *final_size, experiment: sauir_protection, by: gamma, title: "βF = 1, δ = 1"}
-      - {<<: *final_size, experiment: sauir_onset, by: delta, title: "βF = 1, γ = 0.3"}
+        title: {gamma: 0.1, delta: 1}
+      - {<<: *final_size, experiment: sauir_protection, by: gamma, title: {beta_f: 1, delta: 1}}
+      - {<<: *final_size, experiment: sauir_onset, by: delta, title: {beta_f: 1, gamma: 0.3}}
       - &variability
         experiment: sauir_awareness
         x: beta
         y: variability
         by: beta_f
         also: [{theory: cavity, y: f, inset: true}]
+        legend: false
       - {<<: *variability, experiment: sauir_protection, by: gamma}
       - {<<: *variability, experiment: sauir_onset, by: delta}
 

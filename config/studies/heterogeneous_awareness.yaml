@@ -3,7 +3,15 @@ publication:
   citation: >-
     X. Chen, K. Gong, R. Wang, S. Cai and W. Wang, Effects of heterogeneous self-protection awareness
     on resource-epidemic coevolution dynamics (2020).
-  fingerprints: {}
+  fingerprints:
+    uncorrelated: p5fe995a
+    fixed_mean: pcf59a82
+    evolution: p6ebbbc0
+    positive: p7303c96
+    negative: pf1c2a0c
+    correlation: pd383fb7
+    real_exponent: pa623b2e
+    real_correlation: pa7c660a
 symbols:
   network.exponent: \gamma_D
 
@@ -22,7 +30,7 @@ experiments:
         smoke: [2.1, 4]
         quick: [2.1, 2.3, 2.5, 2.9, 3.5, 4]
         paper: {from: 2.1, to: 4, step: 0.1}
-      beta: {from: 0.024, to: 0.048, points: {smoke: 3, quick: 7, paper: 49}}
+      beta: {from: 0.024, to: 0.046, points: {smoke: 3, quick: 12, paper: 45}}
     networks: &many {smoke: 2, quick: 8, paper: 100}
     realizations: {smoke: 3, quick: 3, paper: 5}
     threshold: &thorough {low: 0.015, high: 0.08, realizations: {smoke: 3, quick: 3, paper: 2000}}
@@ -45,8 +53,8 @@ experiments:
       times:
         - {from: 1, to: 10, step: 1}
         - {from: 10, to: 50, step: 4}
-        - {from: 50, to: 200, step: 10}
-        - {from: 200, to: 1000, step: 40}
+        - {from: 50, to: 200, step: 6}
+        - 1000
 
   positive: {awareness: {correlation: 0.8}, sweep: *grid, threshold: *search}
   negative: {awareness: {correlation: -0.8}, sweep: *grid, threshold: *search}
@@ -118,7 +126,13 @@ figures:
       recovery over infected nodes, the effective infection rate, and the prevalence.
     columns: 3
     panels:
-      - &in_time {experiment: evolution, x: t, y: donation, by: [network.exponent, awareness.exponent], log: x}
+      - &in_time
+        experiment: evolution
+        x: t
+        y: donation
+        by: [network.exponent, awareness.exponent]
+        where: {t: {from: 1, to: 200}}
+        log: x
       - {<<: *in_time, y: infected_neighbours}
       - {<<: *in_time, y: recovery}
       - {<<: *in_time, y: effective_rate, log: xy}
@@ -130,17 +144,26 @@ figures:
         experiment: positive
         x: beta
         by: awareness.exponent
-        title: γD = 2.1
-        where: &most {network.exponent: 2.1, awareness.exponent: &shown [2.1, 2.5, 2.9, 3.5]}
-      - {<<: *curves, title: γD = 2.5, where: &some {network.exponent: 2.5, awareness.exponent: *shown}}
-      - {<<: *curves, title: γD = 4, where: &least {network.exponent: 4, awareness.exponent: *shown}}
+        title: {network.exponent: 2.1}
+        xlim: [0.03, 0.042]
+        where: {network.exponent: 2.1, awareness.exponent: &shown [2.1, 2.5, 2.9, 3.5]}
+      - &some
+        <<: *curves
+        title: {network.exponent: 2.5}
+        where: {network.exponent: 2.5, awareness.exponent: *shown}
+        xlim: [0.035, 0.045]
+      - &least
+        <<: *curves
+        title: {network.exponent: 4}
+        where: {network.exponent: 4, awareness.exponent: *shown}
+        xlim: [0.037, 0.045]
       - &thresholds {experiment: positive, x: awareness.exponent, y: threshold, by: network.exponent}
   fig4:
     caption: As fig3, for awareness that falls with degree (σ = −0.8).
     panels:
-      - {<<: *curves, experiment: negative}
-      - {<<: *curves, experiment: negative, title: γD = 2.5, where: *some}
-      - {<<: *curves, experiment: negative, title: γD = 4, where: *least}
+      - {<<: *curves, experiment: negative, xlim: [0.0238, 0.0302]}
+      - {<<: *some, experiment: negative, xlim: [0.0298, 0.0362]}
+      - {<<: *least, experiment: negative, xlim: [0.0358, 0.0422]}
       - {<<: *thresholds, experiment: negative}
   fig5:
     caption: >-

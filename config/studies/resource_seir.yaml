@@ -3,7 +3,18 @@ publication:
   citation: >-
     X. Chen, R. Wang, D. Yang, J. Xian and Q. Li, Effects of the awareness-driven individual resource
     allocation on the epidemic dynamics, Complexity 2020, 8861493.
-  fingerprints: {}
+  fingerprints:
+    curves: p2c0c5b0
+    phase_diagram: pd93ac1f
+    thresholds: pa5f7905
+    threshold_slope: p7327632
+    theory_slope: p283f89a
+    weak_awareness: p1a2de9a
+    strong_awareness: pf085cf4
+    against_beta: p34037e5
+    against_alpha: pe770652
+    against_exponent: p8b600da
+    free_mean_degree: pbdc66f1
 symbols:
   hub_awareness: \langle\alpha_h\rangle
   hub_infection: \langle\beta_h\rangle
@@ -31,8 +42,9 @@ experiments:
       alpha: {smoke: [0.1, 0.5], quick: [0.1, 0.3, 0.5, 0.7, 0.8]}
       beta:
         smoke: [0.05, 0.2, 0.5]
-        quick: [{from: 0.01, to: 0.2, step: 0.01}, {from: 0.2, to: 0.6, step: 0.025}]
+        quick: [0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.16, 0.2, 0.25, 0.32, 0.4, 0.5, 0.6]
         paper: {from: 0.005, to: 0.6, step: 0.005}
+    realizations: {smoke: 4, quick: 40, paper: 100}
     threshold: &search {low: 0.01, high: 1, realizations: {smoke: 20, quick: 100, paper: 100}}
 
   # The paper gives no grid or count for this one.
@@ -67,10 +79,12 @@ experiments:
 
   weak_awareness:
     model: {alpha: 0.1, beta: 0.2}
+    realizations: {smoke: 4, quick: 50, paper: 100}
     run: {times: {from: 0, to: 60, step: 1}}
 
   strong_awareness:
     model: {alpha: 0.7, beta: 0.2}
+    realizations: {smoke: 4, quick: 25, paper: 100}
     run: {times: [{from: 0, to: 100, step: 4}, {from: 100, to: 300, step: 8}]}
 
   against_beta: &against_beta
@@ -150,7 +164,8 @@ figures:
   fig3:
     caption: >-
       α = 0.1, β = 0.2. Awareness, infection rate and donation over susceptible nodes, and recovery
-      over infected nodes, for (a) hubs and (b) the rest; (c) the four states.
+      over infected nodes, for (a) hubs and (b) the rest; (c) the four states. Few runs still have
+      a susceptible hub after t = 30.
     columns: 3
     panels:
       - &hubs

@@ -3,7 +3,13 @@ publication:
   citation: >-
     X. Chen, Q. Liu, R. Wang, Q. Li and W. Wang, Self-awareness based resource allocation strategy
     for containment of epidemic spreading, Complexity 2020, 3256415; arXiv:2002.02607.
-  fingerprints: {}
+  fingerprints:
+    curves: pf5fdae1
+    optimum: p317bb00
+    evolution: p4f0171e
+    snapshot: pdb7389f
+    topology: p07a7585
+    printed_mu: p7ae1cd1
 symbols:
   beta: \lambda
   infection: \langle\tilde\lambda\rangle
@@ -61,7 +67,7 @@ experiments:
       times:
         - {from: 1, to: 10, step: 1}
         - {from: 10, to: 50, step: 4}
-        - {from: 50, to: 200, step: 10}
+        - {from: 50, to: 200, step: 6}
         - {from: 200, to: 1000, step: 40}
 
   snapshot:
@@ -72,7 +78,7 @@ experiments:
 
   topology:
     model: {alpha: 0.5}
-    sweep: {beta: {from: 0.03, to: 0.05, points: {smoke: 3, quick: 11, paper: 41}}}
+    sweep: {beta: {from: 0.03, to: 0.05, points: {smoke: 3, quick: 21, paper: 41}}}
     cases:
       γ = 2.4: {}
       γ = 2.8: {network: {exponent: 2.8}}
@@ -146,11 +152,11 @@ figures:
       neighbours over all nodes, and recovery over infected nodes. A run with no such node is left out.
     columns: 3
     panels:
-      - {<<: *in_time, y: donation}
-      - {<<: *in_time, y: infected_neighbours}
-      - {<<: *in_time, y: infection}
-      - {<<: *in_time, y: recovery}
-      - {<<: *in_time, y: effective_rate, log: xy}
+      - &early_on {<<: *in_time, y: donation, where: {t: {from: 1, to: 200}}}
+      - {<<: *early_on, y: infected_neighbours}
+      - {<<: *early_on, y: infection}
+      - {<<: *early_on, y: recovery}
+      - {<<: *early_on, y: effective_rate, log: xy}
   fig5:
     caption: The averages of fig4 at t = 200 against awareness. At α = 1 nobody recovers, so there is no ratio.
     columns: 3
@@ -163,9 +169,9 @@ figures:
   fig6:
     caption: Final prevalence at α = 0.5 on networks of mean degree 8. Dashed lines are message passing.
     panels:
-      - {experiment: topology, x: beta, by: case, also: [{theory: gdmp}]}
+      - {experiment: topology, x: beta, by: case, also: [{theory: gdmp}], xlim: [0.034, 0.048]}
   fig7:
-    caption: As fig2, on a random regular network of degree 8.
+    caption: As fig2, on a random regular network of degree 8. Eq. 23 lies mostly above the plotted range.
     panels:
       - experiment: phase_diagrams
         x: alpha
@@ -208,7 +214,7 @@ claims:
     expect: 0.48
   effective_rate_trough:
     says: The effective infection rate at t = 200 is least at the optimum.
-    measure: {<<: *least_prevalence, y: effective_rate}
+    measure: {<<: *least_prevalence, y: effective_rate, where: {t: 200, alpha: {from: 0.2, to: 0.8}}}
     expect: 0.48
   early_donation:
     says: Early on, the less aware donate more.
@@ -248,6 +254,10 @@ claims:
   gdmp_strong_awareness:
     says: Message passing follows the simulation for α from 0.6.
     measure: {<<: *agreement, where: {alpha: {from: 0.6, to: 0.9}}}
+    expect: same
+  gdmp_on_other_networks:
+    says: Message passing follows the simulation on all four networks.
+    measure: {<<: *agreement, experiment: topology, where: {}}
     expect: same
   closed_form_optimum:
     says: The theoretical threshold, read as Eq. 23, has an optimum.

@@ -69,6 +69,7 @@ def made_up(tmp_path, deviations=(0, 0), **curves):
     rows = [
         {"case": case, "beta": x, "source": "sweep", "rho": y, "rho_low": y, "rho_high": y}
         | {"rho_deviations": np.array(deviations, float)}
+        | {"time": 10, "time_low": 10, "time_high": 10, "time_deviations": np.zeros(2)}
         for case, ys in curves.items()
         for x, y in zip(X, ys, strict=True)
     ]
@@ -80,6 +81,7 @@ def made_up(tmp_path, deviations=(0, 0), **curves):
     [
         ({"kind": "peak"}, 0.43),
         ({"kind": "trough"}, 1),
+        ({"kind": "excess", "against": {"y": "time"}, "where": {"case": "flat"}}, 1.7 / 10 - 1),
         ({"kind": "largest"}, 1 - 0.03**2),
         ({"kind": "hump", "at": 0.4}, (1 - 0.03**2) / (1 - 0.43**2) - 1),
         ({"kind": "trend", "where": {"case": "line"}}, 2 / 2),

@@ -10,6 +10,7 @@ rule simulate:
         paths.log("simulate/{batch}"),
     benchmark:
         paths.log("simulate/{batch}").with_suffix(".tsv")
+    priority: 1  # first, so that the small jobs can then share the cores
     conda:
         CONDA_ENVIRONMENT
     # Locally a batch takes every core, as one rank each. The SLURM profile overrides this.

@@ -10,7 +10,7 @@ DEVIATIONS = "_deviations"
 
 
 def estimate_columns(
-    name: str, estimate: Estimate, floor: float = -np.inf, ceiling: float = np.inf
+    name: str, estimate: Estimate, floor: float = -np.inf, ceiling: Any = np.inf
 ) -> dict[str, Any]:
     """For one row, or for many: then the deviations are [group, row]."""
     margin = estimate.margin

@@ -47,7 +47,7 @@ class Measured(NamedTuple):
 
 
 def measure(results: Results, asked: Measure) -> Measured:
-    parts = [results.select(s, asked.y[0], strict=True) for s in asked.selections()]
+    parts = [results.select(s, s.y[0], strict=True) for s in asked.selections()]
     if len(parts) == 2:
         parts = _matched(*parts)
     elif asked.kind == "value":

@@ -60,6 +60,6 @@ def _statistics(names: Sequence[str], sums: Floats, nodes: pd.Series) -> pd.Data
     for column, name in enumerate(names, _TALLIED):
         measures[name] = lambda totals, c=column: totals[..., c] / totals[..., COUNT]  # type: ignore[misc]
     for name, measure in measures.items():
-        ceiling = np.inf if name in ("chi", "variability", "time") else 1
+        ceiling = {"chi": nodes.to_numpy(), "variability": np.inf, "time": np.inf}.get(name, 1)
         columns |= estimate_columns(name, jackknife(measure, sums), 0, ceiling)
     return pd.DataFrame(columns, index=nodes.index)

@@ -9,7 +9,7 @@ from awarenet.figures.style import COLOURS, Symbols, plain
 from awarenet.models.compartments.diagram import Diagram
 
 _RADIUS = 0.2
-_BOW = 0.42  # an arc's height, as a share of half its span
+_BOW = 0.55  # an arc's height, as a share of half its span
 
 
 def draw_diagram(axes: Axes, diagram: Diagram, symbols: Symbols) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 
 from awarenet.figures.style import MAP_COLOURS
 
@@ -21,43 +20,37 @@ def key(**style: Any) -> Line2D:
     return Line2D([], [], **{"color": _GREY, **style})
 
 
-def draw_line(
-    axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any], on_map: bool = False
-) -> Legend:
+def draw_line(axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any]) -> Legend:
     """Simulated rows have a marker in `style`. Returns the flags that need explaining."""
     xs, values, low, high = (rows[name].to_numpy(float) for name in (x, "value", "low", "high"))
     is_known, colour = ~np.isnan(values), style["color"]
     low, high = np.where(is_known, low, np.nan), np.where(is_known, high, np.nan)
-    outline = {"path_effects": [withStroke(linewidth=2.2, foreground="black")]} if on_map else {}
 
     if not style.get("marker"):
-        axes.plot(xs, values, **style, **outline, zorder=1.9)
-    elif len(rows) > _MOST_MARKERS and not on_map:
+        axes.plot(xs, values, **style, zorder=1.9)
+    elif len(rows) > _MOST_MARKERS:
         axes.plot(xs, values, **style, markevery=0.12)
         axes.fill_between(xs, low, high, color=colour, alpha=0.25, linewidth=0)
     else:
-        axes.plot(xs, values, **{"linewidth": 0.7} | style, **outline)
-        axes.vlines(xs, low, high, color=colour, linewidth=0.8, alpha=0.7)
+        axes.plot(xs, values, **{"linewidth": 0.8} | style)
+        axes.vlines(xs, low, high, color=colour, linewidth=0.7, alpha=0.5)
 
+    if "capped" not in rows or not (capped := (rows["capped"] > 0).to_numpy() & is_known).any():
+        return {}
+    hollow = {"marker": style.get("marker") or "o", "markerfacecolor": "white", "linestyle": ""}
+    axes.plot(xs[capped], values[capped], color=colour, **hollow, zorder=3)
+    return {CAPPED: key(**hollow | {"marker": "o"})}
+
+
+def draw_out_of_range(axes: Axes, rows: pd.DataFrame, x: str, colour: Any, tier: int) -> Legend:
+    """Arrows at the edge where a search found no threshold, each line's on its own tier."""
     flags: Legend = {}
-    if "capped" in rows and (capped := (rows["capped"].to_numpy(float) > 0) & is_known).any():
-        marker = style.get("marker") or "o"
-        axes.plot(
-            xs[capped], values[capped], marker, color=colour, markerfacecolor="white", zorder=3
-        )
-        flags[CAPPED] = key(marker="o", markerfacecolor="white", linestyle="")
-    status = rows["status"].to_numpy() if "status" in rows else np.array([])
-    for side, height, marker in (("above", 1, "^"), ("below", 0, "v")):
-        if (outside := status == f"{side} range").any():
+    for side, edge, marker in (("above", 1, "^"), ("below", 0, "v")):
+        if "status" in rows and len(outside := rows[rows["status"] == f"{side} range"]):
             arrow = {"marker": marker, "linestyle": "", "markerfacecolor": "white", "markersize": 5}
-            edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 4}
-            axes.plot(
-                xs[outside],
-                [height] * outside.sum(),
-                color="black" if on_map else colour,
-                **arrow,
-                **edge,
-            )
+            heights = [abs(edge - 0.025 * tier)] * len(outside)
+            place = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 4}
+            axes.plot(outside[x], heights, color=colour, **arrow, **place)
             flags[f"none found: {side} the range"] = key(**arrow)
     return flags
 
@@ -81,5 +74,5 @@ def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str) -> Lege
     if capped.empty:
         return {}
     size = min(3.5, 120 / max(grid.shape))
-    axes.plot(capped[x], capped[y], "x", color="#D55E00", markersize=size, markeredgewidth=size / 4)
-    return {CAPPED: key(marker="x", color="#D55E00", linestyle="")}
+    axes.plot(capped[x], capped[y], "x", color="#CC79A7", markersize=size, markeredgewidth=size / 4)
+    return {CAPPED: key(marker="x", color="#CC79A7", linestyle="")}

@@ -10,12 +10,12 @@ from matplotlib.patheffects import withStroke
 from awarenet.analysis.measures import measure
 from awarenet.analysis.results import NoSuchRows, Results, labels_of, lines_of
 from awarenet.errors import AwarenetError
-from awarenet.figures.marks import Legend, draw_line, draw_map, key
+from awarenet.figures.marks import Legend, draw_line, draw_map, draw_out_of_range, key
 from awarenet.figures.style import DASHES, Symbols, formula, line_style, plain
 from awarenet.study.displays import Layer, Panel
 from awarenet.theory.registry import THEORIES
 
-_ON_MAP = ("white", "#FF9D5C", "#9BE3FF")
+_ON_MAP = ("#D55E00", "#56B4E9", "#009E73")  # these show on both ends of the map's colours
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
@@ -42,9 +42,15 @@ class PanelDrawing:
         axes.set_xlabel(self.symbols.of(panel.x or ""))
         axes.set_ylabel(formula(panel.symbol) if panel.symbol else y_label)
         if "x" in panel.log:
-            axes.set_xscale("log", nonpositive="mask")
+            axes.set_xscale("log")
         if "y" in panel.log:
-            axes.set_yscale("log", nonpositive="mask")
+            axes.set_yscale("log")
+        else:
+            axes.locator_params(axis="y", nbins=6)
+        if "x" not in panel.log:
+            axes.locator_params(axis="x", nbins=6)
+        if any(layer.inset for layer in panel.layers()):  # headroom, so that it covers no data
+            axes.set_ylim(top=1.75 * axes.get_ylim()[1])
         axes.set_xlim(*panel.xlim)
         axes.set_ylim(*panel.ylim)
         self._marks()
@@ -77,22 +83,21 @@ class PanelDrawing:
                 parts += map(self.symbols.setting, layer.by, values)
                 lines[", ".join([plain(layer.label), *parts] if layer.label else parts)] = line
 
-        on_map, kind = bool(self.panel.colour), self._kind(layer)
-        for label, line in lines.items():
+        kind = self._kind(layer)
+        for tier, (label, line) in enumerate(lines.items()):
             if label not in self._styles:
                 self._styles[label] = line_style(len(self._styles), len(self._styles | lines))
             style = self._styles[label] | kind
-            if on_map:
-                style |= {"color": _ON_MAP[(index - 1) % len(_ON_MAP)]}
-            self._flags |= draw_line(axes, line, str(layer.x), style, on_map)
-            if on_map or not label:
-                edge = [withStroke(linewidth=2.2, foreground="black")] if on_map else []
-                if label or len(self.panel.also):
-                    self.legend[label or self._source(layer)] = key(**style, path_effects=edge)
-            else:
+            if self.panel.colour:
+                style |= {"color": _ON_MAP[(index - 1) % len(_ON_MAP)], "linewidth": 1.3}
+            self._flags |= draw_line(axes, line, str(layer.x), style)
+            self._flags |= draw_out_of_range(axes, line, str(layer.x), style["color"], tier)
+            if label:
                 self.legend.setdefault(label, key(**style))
                 if layer.theory and not layer.inset:
                     self._flags[self._source(layer)] = key(**kind)
+            elif self.panel.also:
+                self.legend[self._source(layer)] = key(**style)
 
     def _kind(self, layer: Layer) -> dict[str, Any]:
         if not layer.theory:
@@ -106,7 +111,7 @@ class PanelDrawing:
         return THEORIES[layer.theory].label if layer.theory else "simulation"
 
     def _inset(self, layer: Layer) -> Axes:
-        inset = self.axes.inset_axes((0.66, 0.64, 0.33, 0.34))
+        inset = self.axes.inset_axes((0.6, 0.7, 0.39, 0.3))
         inset.axhline(0, color="0.6", linewidth=0.6)
         inset.tick_params(labelsize=6.5, pad=1, length=2)
         inset.locator_params(nbins=3)
@@ -124,9 +129,10 @@ class PanelDrawing:
             if math.isnan(found.value):
                 self._flags[f"{formula(mark.symbol)}: none"] = key(linestyle="")
                 continue
-            style = {"color": "black", "linewidth": 0.9, "linestyle": dashes}
-            self.axes.axvline(found.value, **style, path_effects=_HALO, zorder=1.8)
-            self._flags[f"{formula(mark.symbol)} = {found.value:.2g}"] = key(**style)
+            style = {"color": "0.55" if self.panel.colour else "0.2", "linestyle": dashes}
+            self.axes.axvline(found.value, **style, zorder=1.8)
+            value = f"{found.value:#.2g}".replace("-", "−")
+            self._flags[f"{formula(mark.symbol)} = {value}"] = key(**style)
             edges.insert(-1, found.value)
             low, high = found.interval
             row = {"quantity": mark.symbol, "value": found.value, "low": low, "high": high}
@@ -134,4 +140,4 @@ class PanelDrawing:
         if len(self.panel.phases) == len(edges) - 1:
             for name, left, right in zip(self.panel.phases, edges, edges[1:], strict=False):
                 place = {"transform": self.axes.get_xaxis_transform(), "ha": "center", "va": "top"}
-                self.axes.text((left + right) / 2, 0.97, plain(name), path_effects=_HALO, **place)
+                self.axes.text((left + right) / 2, 0.94, plain(name), path_effects=_HALO, **place)

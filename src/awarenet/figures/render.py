@@ -43,9 +43,11 @@ def render(results: Results, name: str, folder: Path) -> None:
                 figure.add_subplot(rows, columns, index + 1),
                 string.ascii_lowercase[index],
             )
-            title = f"({letter}) " * (len(keys.panels) > 1) + panel.title
-            axes.set_title(_wrapped(title, width / columns - 0.6), loc="left")
-            legend, drawn = _draw(axes, panel, results)
+            case = study.experiments[study.experiment_of(panel)][0]
+            symbols = Symbols(study.keys.symbols, case.parameter)
+            title = _title(panel, symbols, width / columns - 0.6)
+            axes.set_title(f"({letter}) " * (len(keys.panels) > 1) + title, loc="left")
+            legend, drawn = _draw(axes, panel, results, symbols)
             legends[axes] = legend if panel.legend else {}
             numbers += [table.assign(panel=letter) for table in drawn]
 
@@ -67,9 +69,16 @@ def render(results: Results, name: str, folder: Path) -> None:
     write_text(folder / f"{name}.csv", as_csv(table[order]))
 
 
-def _draw(axes: Axes, panel: Panel, results: Results) -> tuple[Legend, list[pd.DataFrame]]:
+def _title(panel: Panel, symbols: Symbols, inches: float) -> str:
+    if isinstance(panel.title, str):
+        return _wrapped(panel.title, inches)
+    return ", ".join(symbols.setting(name, value) for name, value in panel.title.items())
+
+
+def _draw(
+    axes: Axes, panel: Panel, results: Results, symbols: Symbols
+) -> tuple[Legend, list[pd.DataFrame]]:
     case = results.study.experiments[results.study.experiment_of(panel)][0]
-    symbols = Symbols(results.study.keys.symbols, case.parameter)
     if panel.diagram and isinstance(model := case.first_point()[0].model, ContinuousModel):
         draw_diagram(axes, model.diagram(), symbols)
         steps = [

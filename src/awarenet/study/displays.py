@@ -104,7 +104,7 @@ class Layer(Selection):
 
 
 class Panel(Layer):
-    title: str = ""
+    title: str | dict[str, Number] = ""  # text, or parameters to show with their symbols
     diagram: bool = False  # draw the model's transitions instead of results
     also: tuple[dict[str, Any], ...] = ()
     marks: tuple[Mark, ...] = ()
