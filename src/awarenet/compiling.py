@@ -1,14 +1,14 @@
 """How kernels are compiled, and a cache of them that many jobs can share.
 
-numba's own cache misses edits to callees in other files, and its writers share an index. Here a
-cache folder is named after all that its machine code depends on, is filled in private, and is
-published by one rename. Nobody writes to it afterwards.
+numba's own cache misses edits to callees in other files, its writers share an index, and it runs
+damaged machine code. So numba only ever sees a private folder. What jobs share is a zip of that
+folder: named after all that the code depends on, checksummed, and published by one rename.
 """
 
 import os
-import shutil
 import sys
 import tempfile
+import zipfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -24,22 +24,28 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
+# A file may be edited between its import and the first call, and it is the old code that compiles.
+_digest_at_import: dict[Path, str] = {}
+
 
 def compiled(function: Function) -> Function:
     """Compile a part of a kernel. It does without numba's reference counting, which is slow.
 
     So it cannot allocate, and must not return an array to an entry point.
     """
+    _note_source(function)
     return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
 
 
 def hot_loop(function: Function) -> Function:
     """Like `compiled`, but not forced inline, so that the loop has the registers to itself."""
+    _note_source(function)
     return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, always with the same types, and cache it on disk."""
+    _note_source(function)
     loaded: list[Any] = []
 
     @wraps(function)
@@ -56,22 +62,39 @@ def cache_root() -> Path:
     return Path(chosen or Path.home() / ".cache") / "awarenet"
 
 
+def _note_source(function: Callable[..., Any]) -> None:
+    path = Path(function.__code__.co_filename)
+    _digest_at_import[path] = file_digest(path)
+
+
 def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    folder = cache_root() / f"{function.__name__}-{_cache_key(function, signature)}"
-    if folder.is_dir():
-        try:
-            return _compile(function, signature, folder)
-        except Exception:  # a damaged pickle can raise anything; a true fault recurs below
-            shutil.rmtree(folder, ignore_errors=True)
+    entry = cache_root() / f"{function.__name__}-{_cache_key(function, signature)}.zip"
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".", dir=folder.parent) as private:
-            kernel = _compile(function, signature, Path(private) / "cache")
-            with suppress(OSError):  # another job was first, with the same code
-                (Path(private) / "cache").rename(folder)
+        with tempfile.TemporaryDirectory() as private:
+            _unpack(entry, Path(private))
+            kernel = _compile(function, signature, Path(private))
+            if kernel.stats.cache_misses:
+                with suppress(OSError):  # a read-only or full disk costs time, not the run
+                    _publish(Path(private), entry)
             return kernel
-    except OSError:  # a read-only or full disk costs time, not the run
+    except OSError:  # nor does a lack of temporary space
         return _compile(function, signature, None)
+
+
+def _unpack(entry: Path, folder: Path) -> None:
+    # An absent or damaged entry is a miss, and a damaged zip can raise almost anything.
+    with suppress(Exception), zipfile.ZipFile(entry) as archive:
+        if archive.testzip() is None:
+            archive.extractall(folder)
+
+
+def _publish(folder: Path, entry: Path) -> None:
+    entry.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".", dir=entry.parent) as draft:
+        with zipfile.ZipFile(Path(draft) / entry.name, "w", strict_timestamps=False) as archive:
+            for file in folder.rglob("*.nb?"):
+                archive.write(file, file.relative_to(folder))
+        (Path(draft) / entry.name).replace(entry)
 
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: Path | None) -> Any:
@@ -86,7 +109,8 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: P
 def _cache_key(function: Callable[..., Any], signature: tuple[Any, ...]) -> str:
     own = Path(function.__code__.co_filename)
     shared = [*sorted(PACKAGE.glob("models/*.py")), PACKAGE / "compiling.py", PACKAGE / "rng.py"]
-    sources = [file_digest(path) for path in [*sorted(own.parent.glob("*.py")), *shared]]
+    paths = [*sorted(own.parent.glob("*.py")), *shared]
+    sources = [_digest_at_import.get(path) or file_digest(path) for path in paths]
     # numba files its entries by the source's path, and some versions by its time as well.
     return digest([sources, str(own), own.stat().st_mtime, str(signature), _machine()], 20)
 
