@@ -14,7 +14,7 @@ from awarenet import rng
 from awarenet.compiling import compiled, hot_loop
 from awarenet.models.compartments.diagram import MAX_STATES
 from awarenet.models.compartments.tables import Channels, Words
-from awarenet.models.compartments.tickets import System, enlist, sweep
+from awarenet.models.compartments.tickets import System, can_change, enlist, sweep
 from awarenet.models.request import States
 from awarenet.rng import i64, u64
 
@@ -30,7 +30,7 @@ def advance(
 
     Returns the time reached, the time of the last change (or -1) and the number of changes.
     """
-    last_change, changes, n_vital = -1.0, 0, 0
+    last_change, changes, n_vital, misses = -1.0, 0, 0, 0
     for state in range(len(vital)):
         n_vital += vital[state] * system.counts[state]
 
@@ -38,6 +38,11 @@ def advance(
         total_rate, n_tickets = _make_room(system, channels)
         if not n_tickets:
             return until, last_change, changes
+        # Tickets can outlast the process: those aimed at a node that could yet change, but won't.
+        if misses > n_tickets:
+            if not can_change(system, channels):
+                return until, last_change, changes
+            misses = 0
         wanted = min(MOST_DRAWS, _LEAST_DRAWS + n_tickets // 4)
         end = min(until, t + wanted / total_rate)
         n_draws = rng.poisson(system.stream, min(wanted, (until - t) * total_rate))
@@ -65,6 +70,7 @@ def advance(
 
         if last_hit >= 0:
             last_change = t + (end - t) * rng.order_statistic(system.stream, last_hit + 1, n_draws)
+        misses = 0 if last_hit >= 0 else misses + n_draws
         t = last_change if is_cut else end
     return t, last_change, changes
 
