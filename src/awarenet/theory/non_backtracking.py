@@ -1,7 +1,9 @@
 """The non-backtracking eigenvalue, and the r-SIS paper's closed-form threshold from it."""
 
 import math
+from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +20,7 @@ def leading_eigenvalue(network: Network) -> float:
     """
     from scipy import sparse
     from scipy.sparse.csgraph import connected_components
-    from scipy.sparse.linalg import eigs
+    from scipy.sparse.linalg import ArpackNoConvergence, eigs
 
     n, ones = network.n_nodes, np.ones(len(network.neighbours))
     adjacency = sparse.csr_array((ones, network.neighbours, network.offsets), shape=(n, n))
@@ -33,7 +35,31 @@ def leading_eigenvalue(network: Network) -> float:
     if n <= 200:
         return float(np.linalg.eigvals(reduced.toarray()).real.max())
     start = np.random.default_rng(0).random(2 * n)
-    return float(eigs(reduced, 1, which="LR", v0=start, tol=1e-10, ncv=30)[0][0].real)
+    with suppress(ArpackNoConvergence):
+        (value,), _ = eigs(reduced, 1, which="LR", v0=start, tol=1e-10, ncv=30, maxiter=100)
+        if value.real > 1 + 1e-4 and abs(value.imag) < 1e-8:
+            return float(value.real)
+    return _by_bisection(adjacency, excess)
+
+
+def _by_bisection(adjacency: Any, excess: Any) -> float:
+    """For u > 1, u² - uA + D - 1 is positive definite exactly when u exceeds the eigenvalue.
+
+    Long chains and lattices crowd the spectrum and stall the iteration, but factorise cheaply.
+    """
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    low, high = 1.0, float(-excess.diagonal().min()) + 1e-3
+    while high - low > 1e-9:
+        u = (low + high) / 2
+        matrix = (u**2 * sparse.eye_array(adjacency.shape[0]) - u * adjacency - excess).tocsc()
+        try:
+            factors = splu(matrix, "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        except RuntimeError:  # exactly singular
+            return u
+        low, high = (low, u) if (factors.U.diagonal() > 0).all() else (u, high)
+    return high
 
 
 def threshold(model: RSIS, network: Network, settings: RunSettings) -> float:
