@@ -21,6 +21,7 @@ Estimator = Literal["outbreak", "variability", "susceptibility"]
 SHARED_CODE = (
     "rng.py",
     "compiling.py",
+    "models/base.py",
     "models/neighbours.py",
     "models/request.py",
     "models/settings.py",

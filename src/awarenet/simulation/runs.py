@@ -99,7 +99,8 @@ def realize(
     from awarenet.models.request import Request  # imports numba, which planning does without
 
     settings = model.complete(settings)
-    # The stream ignores when a run is stopped, so a longer run continues a shorter one.
+    # The stream ignores when a run is stopped or observed. In discrete time, a longer run thus
+    # continues a shorter one; in continuous time each stop cuts a slice, and the paths part there.
     process = identity(model, network, settings, seed, replica)["process"]
     key = np.frombuffer(hashlib.sha256(canonical(process).encode()).digest(), "<u8").copy()
     are_named = isinstance(process["seeds"], list)
