@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+from numpy.polynomial.polynomial import polyfit, polyval
 
 from awarenet.models.base import Estimator
 from awarenet.simulation.statistics import (
@@ -14,9 +15,13 @@ from awarenet.simulation.statistics import (
     STATISTICS,
     Floats,
     jackknife,
+    outbreak_share,
 )
 
 Status = Literal["found", "below range", "above range"]
+
+_CLEAR_FALL = 3  # standard errors; a search looks several times, so two would pass too much noise
+_WEIGHT_POWER = 6  # a point at 70 % of the peak's height counts about an eighth
 
 DEFINITIONS = {
     "outbreak": "half of the runs break out",
@@ -47,9 +52,12 @@ def fit(
     estimator: Estimator, values: Floats, tallies: Floats, limits: tuple[float, float]
 ) -> Threshold:
     """`tallies` is [value, group, column], for ascending `values` within the searched `limits`."""
+    ends = outbreak_share(tallies.sum(axis=1))[[0, -1]]
+    if estimator == "outbreak" and ends[0] > 0.5 > ends[1]:
+        tallies = mirrored(tallies)
     total = tallies.sum(axis=1)
     counts = int(total[:, COUNT].sum()), int(total[:, CAPPED].sum())
-    status = side(estimator, values, total)
+    status = side(estimator, values, tallies)
     if status == "found":
         x = np.log(values)
         locate = _half_point if estimator == "outbreak" else _peak
@@ -65,24 +73,38 @@ def fit(
             interval = float(low), float(high)
             return Threshold(value, *interval, "found", estimator, *counts, log.deviations * value)
         status = "above range"
-    bounds = (0.0, float(values[0])) if status == "below range" else (float(values[-1]), math.inf)
-    if status == "above range" and estimator != "outbreak":
-        bounds = float(values[0]), math.inf
+    # A step lies beyond the whole window, but a peak may hide in its noise.
+    first, last = values[[0, -1] if estimator == "outbreak" else [-1, 0]].tolist()
+    bounds = (0.0, first) if status == "below range" else (last, math.inf)
     return Threshold(math.nan, *bounds, status, estimator, *counts)
 
 
-def side(estimator: Estimator, values: Floats, total: Floats) -> Status:
+def mirrored(tallies: Floats) -> Floats:
+    """Count the runs that do not break out: for a parameter that holds epidemics back."""
+    tallies = tallies.copy()
+    tallies[..., OUTBREAKS] = tallies[..., COUNT] - tallies[..., OUTBREAKS]
+    return tallies
+
+
+def side(estimator: Estimator, values: Floats, tallies: Floats) -> Status:
     """Whether the threshold lies inside this window, or on which side of it."""
-    statistic = STATISTICS[estimator](total)
+    statistic = STATISTICS[estimator](tallies.sum(axis=1))
     if estimator == "outbreak":
         if statistic[-1] <= 0.5:
             return "above range"
         return "below range" if statistic[0] >= 0.5 else "found"
     if len(values) < 5 or not statistic.all():
         return "above range" if statistic[-1] >= statistic[0] else "below range"
+
+    # Noise gives any flat curve a highest point. A peak stands clear of both ends.
     x = np.log(values)
-    peak = _peak(estimator, x, total[None])[0]
-    return "below range" if peak <= x[0] else "above range" if peak >= x[-1] else "found"
+    falls = jackknife(lambda totals: _falls(estimator, x, totals), tallies.swapaxes(0, 1))
+    errors = np.sqrt((falls.deviations**2).sum(axis=0))
+    is_unclear = falls.value <= _CLEAR_FALL * errors + 1e-9
+    if not is_unclear.any():
+        return "found"
+    left, right = np.where(is_unclear, falls.value, np.inf)
+    return "below range" if left < right else "above range"
 
 
 def _half_point(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
@@ -102,9 +124,45 @@ def _half_point(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
     return np.clip(centre - width * line[:, 0] / np.maximum(line[:, 1], 1e-9), x[0], x[-1])
 
 
+def _heights(estimator: Estimator, totals: Floats) -> Floats:
+    return np.log(np.maximum(STATISTICS[estimator](totals), 1e-300))
+
+
 def _peak(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
-    """The top of a cubic through the statistic's logarithm: these peaks are broad and lopsided."""
-    heights = np.log(np.maximum(STATISTICS[estimator](totals), 1e-300))
-    fine = np.linspace(x[0], x[-1], 2001)
-    cubic = np.polynomial.polynomial.polyfit(x - x.mean(), heights.T, 3)
-    return fine[np.polynomial.polynomial.polyval(fine - x.mean(), cubic).argmax(axis=1)]
+    """The crest of a cubic through the statistic's logarithm: these peaks are broad and lopsided.
+
+    No cubic follows the flanks as well, and a steep one would drag the crest away from it. So a
+    second fit weights each point by a power of its height in the first.
+    """
+    centred, heights = x - x.mean(), _heights(estimator, totals)
+    rough = polyfit(centred, heights.T, 3)
+    depths = np.minimum(polyval(centred, rough).max(axis=1)[:, None] - polyval(centred, rough), 1)
+    weights = np.exp(-depths * _WEIGHT_POWER / 2)  # polyfit squares them
+    cubic = np.transpose(
+        [polyfit(centred, y, 3, w=w) for y, w in zip(heights, weights, strict=True)]
+    )
+    crest = _crest(cubic)
+    is_inside = (centred[0] < crest) & (crest < centred[-1])
+    return x.mean() + np.where(is_inside, crest, _top(rough, centred))
+
+
+def _falls(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
+    """How far a cubic falls from its top to the window's left end, and to its right."""
+    centred = x - x.mean()
+    cubic = polyfit(centred, _heights(estimator, totals).T, 3)
+    top = polyval(_top(cubic, centred), cubic, tensor=False)
+    return top[:, None] - polyval(centred[[0, -1]], cubic)
+
+
+def _crest(cubic: Floats) -> Floats:
+    """The local maximum or NaN, in closed form: a grid's steps would upset the jackknife."""
+    _, b, c, d = cubic
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return b / (np.sqrt(c**2 - 3 * b * d) - c)
+
+
+def _top(cubic: Floats, x: Floats) -> Floats:
+    """Where the cubic is highest between the ends of x."""
+    crest = np.clip(np.nan_to_num(_crest(cubic)), x[0], x[-1])
+    places = np.array(np.broadcast_arrays(x[0], x[-1], crest))
+    return np.choose(polyval(places, cubic, tensor=False).argmax(axis=0), places)

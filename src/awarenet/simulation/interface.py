@@ -115,6 +115,8 @@ def threshold(
     settings = model.complete(settings)
     pilot = plan.pilot_runs(settings, network.n_nodes)
     full = asked.realizations or plan.usual_runs(settings, network.n_nodes)
+    if full < (least := plan.least_runs(settings)):
+        raise AwarenetError(f"realizations: this threshold needs {least} or more, not {full}")
 
     steps, tallies = find_window(plan), None
     with _bar(progress, None) as bar:

@@ -16,7 +16,7 @@ from pydantic import Field, model_validator
 from awarenet.errors import AwarenetError
 from awarenet.models.base import Estimator, Model
 from awarenet.models.settings import QuasiStationary, RunSettings
-from awarenet.simulation.fits import side
+from awarenet.simulation.fits import mirrored, side
 from awarenet.simulation.statistics import STATISTICS, Floats, mean_rho
 from awarenet.spec import Count, Number, Positive, Spec
 
@@ -70,6 +70,10 @@ class Plan(NamedTuple):
             return 8
         return 2 if settings.quasi_stationary else max(400, 6000 // settings.n_seeds(n_nodes))
 
+    def least_runs(self, settings: RunSettings) -> int:
+        """Per point of the window, over all networks. An interval needs two; a variance, more."""
+        return 2 if self.estimator == "outbreak" or settings.quasi_stationary else 20
+
     def usual_runs(self, settings: RunSettings, n_nodes: int) -> int:
         """Realizations per point of the window, if the user names none."""
         return self.pilot_runs(settings, n_nodes) * (20 if self.estimator == "outbreak" else 5)
@@ -96,8 +100,8 @@ def find_window(plan: Plan) -> Generator[list[Probe], list[Floats], dict[float, 
     while values := sorted({scout.value(site) for site in sites} - window.keys()):
         tallies = yield [Probe(value, False) for value in values]
         window = dict(sorted((window | dict(zip(values, tallies, strict=True))).items()))
-        totals = np.array([groups.sum(axis=0) for groups in window.values()])
-        status = side(plan.estimator, np.array(list(window)), totals)
+        groups = scout.as_rising(np.array(list(window.values())))
+        status = side(plan.estimator, np.array(list(window)), groups)
         if status != "found":  # the pilot runs misled: move on, as far as the range allows
             edge, way = (max(sites), 1) if status == "above range" else (min(sites), -1)
             sites += [edge + way * spacing, edge + 2 * way * spacing]
@@ -113,6 +117,10 @@ class _Scout:
         self.first = math.floor(OCTAVE * math.log2(plan.low))
         self.last = math.ceil(OCTAVE * math.log2(plan.high))
         self.totals: dict[int, Floats] = {}
+        self.is_falling = False  # outbreaks grow rarer with the parameter, as with a recovery rate
+
+    def as_rising(self, tallies: Floats) -> Floats:
+        return mirrored(tallies) if self.is_falling else tallies
 
     def value(self, site: int) -> float:
         return min(max(float(f"{2 ** (site / OCTAVE):.5g}"), self.plan.low), self.plan.high)
@@ -124,15 +132,23 @@ class _Scout:
         if new := sorted(set(sites) - self.totals.keys()):
             tallies = yield [Probe(self.value(site), True) for site in new]
             self.totals |= {site: t.sum(axis=0) for site, t in zip(new, tallies, strict=True)}
-        return [float(STATISTICS[self.plan.estimator](self.totals[site])) for site in sites]
+        statistic = STATISTICS[self.plan.estimator]
+        return [float(statistic(self.as_rising(self.totals[site]))) for site in sites]
 
-    def around_step(self) -> Steps:
+    def bisect(self) -> Steps:
         below, above = self.first, self.last
         while above - below > 2:
             middle = (below + above) // 2
             (share,) = yield from self.look(middle)
             below, above = (below, middle) if share >= 0.5 else (middle, above)
-        centre = (below + above) // 2
+        return (below + above) // 2
+
+    def around_step(self) -> Steps:
+        centre = yield from self.bisect()
+        if min(centre - self.first, self.last - centre) <= 1:  # no step, or one that goes down
+            at_first, at_last = yield from self.look(self.first, self.last)
+            self.is_falling = at_first > 0.5 > at_last
+            centre = yield from self.bisect()
         first = yield from self.edge(centre, -3, lambda share: share < 0.2, refinements=0)
         last = yield from self.edge(centre, 3, lambda share: share > 0.8, refinements=0)
         return first, last

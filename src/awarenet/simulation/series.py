@@ -9,8 +9,6 @@ from awarenet.models.base import Model
 from awarenet.simulation.runs import Runs
 from awarenet.simulation.statistics import Floats, jackknife
 
-_NORMAL_95 = 1.959964
-
 
 def series_columns(model: Model) -> tuple[str, ...]:
     return (*model.observables(), *model.ratios)
@@ -23,6 +21,8 @@ def series_table(
 
     A run whose average is over an empty set is left out, so each column has its own count of runs.
     """
+    from scipy.special import stdtrit
+
     sums = np.array([runs.moments() for runs in per_network])  # [network, moment, time, observable]
     index = model.observables().index
     above, below = ([index(pair[i]) for pair in model.ratios.values()] for i in (0, 1))
@@ -38,7 +38,8 @@ def series_table(
     if len(per_network) == 1:
         with np.errstate(divide="ignore", invalid="ignore"):
             mean, ratios = np.split(estimate.value, [count.shape[1]], axis=1)
-            own = _NORMAL_95 * np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
+            error = np.sqrt(np.maximum(squares / count - mean**2, 0) / (count - 1))
+            own = stdtrit(count - 1, 0.975) * error
             # Covariances are not kept, so a ratio gets the bound that holds for any.
             bound = ratios * ((own / mean)[:, above] + (own / mean)[:, below])
         margin = np.concatenate([own, bound], axis=1)
