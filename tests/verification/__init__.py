@@ -1,0 +1,1 @@
+"""Oracles that the tests share. None of them uses a kernel's code or tables."""

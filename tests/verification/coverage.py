@@ -1,0 +1,136 @@
+"""How often a threshold's 95 % interval holds the truth.
+
+    python -m tests.verification.coverage [repeats] [cases...]
+
+The truth comes from a fixed grid with far more runs than any search, and from a fit of its own.
+"""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+import awarenet as an
+from awarenet.models.base import Model
+from awarenet.models.settings import RunSettings
+from awarenet.simulation.fits import fit
+from awarenet.simulation.runs import realize
+from awarenet.simulation.search import PILOT_NETWORKS, Search, find_window
+from awarenet.simulation.statistics import STATISTICS, jackknife, tally
+
+NETWORKS_PER_SEARCH = 10
+TRUTH_SEED = 2**40  # beyond those of the searches
+# In ln β, each way. A cubic misplaces a peak by the span's fourth power, so for peaks these are
+# about half of a search's.
+REFERENCE_SPAN = {"outbreak": 0.02, "variability": 0.15, "susceptibility": 0.09}
+
+
+class Case(NamedTuple):
+    model: Model
+    nodes: int
+    start: dict
+    is_ensemble: bool
+
+    def network(self, seed):
+        return an.scale_free(self.nodes, 2.4, 6, seed=seed)
+
+    def networks(self, seed, count=NETWORKS_PER_SEARCH):
+        if not self.is_ensemble:
+            return [self.network(0)]
+        return [self.network(seed * 10_000 + i) for i in range(count)]
+
+    def plan(self):
+        plan, settings = Search().complete(self.model, RunSettings(**self.start))
+        return plan, self.model.complete(settings)
+
+    def tally(self, beta, networks, runs, seed):
+        """`runs` in all, shared among the networks."""
+        model, settings = self.model.replace(beta=float(beta)), self.plan()[1]
+        each = range(-(-runs // len(networks)))
+        return tally([realize(model, net, settings, seed, each).outcomes for net in networks], 0.5)
+
+
+_MODELS = {
+    "outbreak": (an.RSIS(beta=0.04, alpha=0.5), 300, {}),
+    "variability": (an.RSEIR(beta=0.1, alpha=0.5), 300, {"initial_count": 10}),
+    "susceptibility": (an.SAUIS(beta=0.1, beta_f=1, gamma=0.3, delta=1), 150, {}),
+}
+CASES = {
+    f"{name}-{scope}": Case(*details, is_ensemble=scope == "ensemble")
+    for name, details in _MODELS.items()
+    for scope in ("single", "ensemble")
+}
+
+
+def search(case, seed):
+    networks = case.networks(seed)
+    if not case.is_ensemble:
+        return an.threshold(case.model, networks[0], seed=seed, **case.start)
+    plan, settings = case.plan()
+    pilot, full = plan.pilot_runs(settings, case.nodes), plan.usual_runs(settings, case.nodes)
+    steps, tallies = find_window(plan), None
+    try:
+        while True:
+            tallies = [
+                case.tally(beta, networks[:PILOT_NETWORKS], pilot, seed)
+                if is_pilot
+                else case.tally(beta, networks, full, seed)
+                for beta, is_pilot in steps.send(tallies)
+            ]
+    except StopIteration as end:
+        values, tallies = np.array(list(end.value)), np.array(list(end.value.values()))
+    return fit(plan.estimator, values, tallies, (plan.low, plan.high))
+
+
+def truth(case, near, effort):
+    """The threshold and its standard error, from `effort` times a search's networks and runs."""
+    plan, settings = case.plan()
+    is_step = plan.estimator == "outbreak"
+    x = np.linspace(-1, 1, 9) * REFERENCE_SPAN[plan.estimator]
+    networks = case.networks(TRUTH_SEED, NETWORKS_PER_SEARCH * effort)
+    runs = effort * plan.usual_runs(settings, case.nodes)
+    tallies = np.array([case.tally(near * np.exp(dx), networks, runs, TRUTH_SEED) for dx in x])
+
+    def locate(totals):
+        heights = STATISTICS[plan.estimator](totals)
+        if is_step:
+            curve = np.polynomial.Polynomial.fit(x, ndtri(heights), 2)
+        else:
+            curve = np.polynomial.Polynomial.fit(x, np.log(heights), 3).deriv()
+        return min(curve.roots(), key=abs).real
+
+    log = jackknife(lambda rows: np.array([locate(row) for row in rows]), tallies.swapaxes(0, 1))
+    assert abs(log.value) < x[-1] / 2, "the threshold should lie well inside the reference grid"
+    value = near * np.exp(log.value)
+    return value, value * np.sqrt((log.deviations**2).sum())
+
+
+class Coverage(NamedTuple):
+    covered: int
+    repeats: int
+    truth: float
+    truth_error: float
+    bias: float
+    spread: float
+    margin: float
+
+
+def measure(case, repeats):
+    """A search that finds no threshold counts as a miss."""
+    found = [search(case, seed) for seed in range(1, repeats + 1)]
+    found = [one for one in found if one.status == "found"]
+    values = np.array([one.value for one in found])
+    value, error = truth(case, np.median(values), repeats // 2)
+    covered = sum(one.low <= value <= one.high for one in found)
+    margin = np.median([one.high - one.low for one in found]) / 2
+    return Coverage(covered, repeats, value, error, values.mean() - value, values.std(), margin)
+
+
+if __name__ == "__main__":
+    print("| Case | Covered | Truth | Bias | Spread | Half-width |\n" + "| --- " * 6 + "|")
+    for name in sys.argv[2:] or CASES:
+        c = measure(CASES[name], int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+        shares = " | ".join(f"{100 * v / c.truth:.2f} %" for v in (c.bias, c.spread, c.margin))
+        reference = f"{c.truth:.5f} ± {c.truth_error:.5f}"
+        print(f"| {name} | {c.covered} of {c.repeats} | {reference} | {shares} |", flush=True)
