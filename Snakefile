@@ -4,6 +4,7 @@ import sys
 
 from snakemake.utils import min_version
 
+from awarenet.project import shipped
 from awarenet.report.summary import closing_lines
 from awarenet.study.config import NAME_PATTERN
 from awarenet.study.workflow import Workflow, local_launcher
@@ -14,8 +15,8 @@ min_version("9.27")
 plan = Workflow.load(config)
 paths = plan.paths
 
-# Jobs use the Python that runs Snakemake. On a cluster, envs/conda.yaml makes one by this name.
-CONDA_ENVIRONMENT = "awarenet"
+# The software that the jobs need. They take it from the environment that runs Snakemake.
+CONDA_ENVIRONMENT = str(shipped() / "envs/conda.yaml")
 
 if plan.notice():
     logger.warning(plan.notice())

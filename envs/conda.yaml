@@ -1,10 +1,22 @@
-# From the repository's root: conda env create --file envs/conda.yaml
-# conda provides Python, and pip the same pinned packages as `make`. See docs/cluster.md.
+# For clusters that use conda; see docs/cluster.md.
 name: awarenet
-channels: [conda-forge, nodefaults]
+channels: [conda-forge, bioconda, nodefaults]
 dependencies:
-  - python=3.11
+  - python >=3.11
   - pip
-  - pip:
-      - --requirement requirements.txt
-      - --editable ..
+  - h5py >=3.11
+  - jinja2 >=3.1
+  - matplotlib-base >=3.9
+  - mpi4py >=4.1
+  - mpich >=4.3
+  - numba >=0.61
+  - numpy >=2.0
+  - pandas >=2.2
+  - pydantic >=2.9
+  - python-igraph >=1.0
+  - ruamel.yaml >=0.18
+  - scipy >=1.14
+  - snakemake-minimal >=9.27,<10
+  - snakemake-executor-plugin-slurm >=2.8
+  - tqdm >=4.66
+  - typer >=0.16

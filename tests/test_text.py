@@ -28,10 +28,7 @@ def test_only_a_guessed_encoding_is_noted():
     [
         (b"a" * 11, {"limit": 10}, "larger than the limit of 10 bytes"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", {}, "not a text file"),
-        ("é\né\n".encode() + b"\xe9", {}, "line 3 is not valid utf-8"),
-        (b"a\n\xe9", {"encoding": "ascii"}, "line 2 is not valid ascii"),
-        (b"a", {"encoding": "klingon"}, "not a known text encoding"),
-        (b"a", {"encoding": "zlib"}, "not a known text encoding"),
+        ("é\né\n".encode() + b"\xe9", {}, "line 3 is not valid utf-8; correct it, or save it"),
     ],
 )
 def test_bad_files_are_refused_by_name(tmp_path, content, options, message):
@@ -39,6 +36,25 @@ def test_bad_files_are_refused_by_name(tmp_path, content, options, message):
     path.write_bytes(content)
     with pytest.raises(AwarenetError, match=f"study.yaml: .*{message}"):
         read_text(path, **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "encoding", "message"),
+    [
+        (b"a\n\xe9", "ascii", "line 2 is not valid ascii"),
+        (b"a", "klingon", "not a known text encoding"),
+        (b"a", "zlib", "not a known text encoding"),
+    ],
+)
+def test_a_wrong_encoding_is_refused(content, encoding, message):
+    with pytest.raises(AwarenetError, match=message):
+        decode(content, encoding)
+
+
+def test_a_guess_at_a_studys_encoding_is_not_silent(tmp_path, caplog):
+    (tmp_path / "study.yaml").write_bytes("title: 传播".encode("gbk"))
+    read_text(tmp_path / "study.yaml")
+    assert "study.yaml: not UTF-8, so guessed the encoding cp1252" in caplog.text
 
 
 def test_a_missing_file_and_a_folder_are_refused(tmp_path):

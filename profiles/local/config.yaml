@@ -1,3 +1,2 @@
 # snakemake --profile local: all cores of this machine, one MPI rank on each.
 cores: all
-rerun-incomplete: true

@@ -16,5 +16,4 @@ set-threads:
   simulate: 1 # one CPU per rank
 slurm-status-command: squeue # sacct hangs where the site keeps no accounting
 retries: 2 # each with twice the time and more memory, going on from what was saved
-rerun-incomplete: true
 latency-wait: 60

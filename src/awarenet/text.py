@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _BLOCK = 1 << 20
+_SET_ENCODING = "set the option `encoding`, e.g. encoding=cp1250"
 
 
 class Decoded(NamedTuple):
@@ -28,10 +30,13 @@ class Decoded(NamedTuple):
     notes: tuple[str, ...]
 
 
-def read_text(path: Path, encoding: str | None = None, limit: int = MAX_BYTES) -> str:
-    """The text of a file of at most `limit` bytes, with "\\n" line ends and no byte-order mark."""
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """The text of a file that comes with no `encoding` option, such as a study."""
     with naming(path), Path(path).open("rb") as stream:
-        return decode(read_limited(stream, limit), encoding).utf8.decode()
+        decoded = decode(read_limited(stream, limit), remedy="save it as UTF-8")
+    for note in decoded.notes:
+        logging.getLogger(__name__).warning("%s: %s", path, note)
+    return decoded.utf8.decode()
 
 
 @contextmanager
@@ -60,24 +65,21 @@ def read_limited(
     return content.getvalue()
 
 
-def decode(raw: bytes, encoding: str | None = None) -> Decoded:
+def decode(raw: bytes, encoding: str | None = None, remedy: str = _SET_ENCODING) -> Decoded:
     """Decode by `encoding`, else by what the bytes show, else as Windows' Western code page."""
     notes: tuple[str, ...] = ()
     if encoding := encoding or _wide_encoding(raw):
-        utf8 = _transcode(raw, encoding)
+        utf8 = _transcode(raw, encoding, remedy)
     elif raw.isascii() or b"\0" in raw:
         utf8 = raw
     elif _is_mostly_utf8(raw):
         # A stray byte is an error: in a code page, the rest of the file would be garbled.
-        utf8 = _transcode(raw, "utf-8")
+        utf8 = _transcode(raw, "utf-8", remedy)
     else:
         # Latin-1 gives a meaning to the five bytes that cp1252 leaves undefined.
         guess = "latin-1" if any(byte in raw for byte in b"\x81\x8d\x8f\x90\x9d") else "cp1252"
-        utf8 = _transcode(raw.removeprefix(codecs.BOM_UTF8), guess)
-        notes = (
-            f"not UTF-8, so guessed the encoding {guess}; "
-            "if labels look wrong, set the option `encoding`, e.g. encoding=cp1250",
-        )
+        utf8 = _transcode(raw.removeprefix(codecs.BOM_UTF8), guess, remedy)
+        notes = (f"not UTF-8, so guessed the encoding {guess}; if text looks wrong, {remedy}",)
     if b"\0" in utf8:
         line = line_at(utf8, utf8.index(b"\0"))
         raise AwarenetError(f"line {line} holds a NUL byte, so this is not a text file")
@@ -116,14 +118,13 @@ def _is_mostly_utf8(raw: bytes) -> bool:
     return n_stray_bytes <= len(valid) - len(valid.encode("ascii", "ignore"))
 
 
-def _transcode(raw: bytes, encoding: str) -> bytes:
+def _transcode(raw: bytes, encoding: str, remedy: str) -> bytes:
     try:
         return raw.decode(encoding).encode()
     except UnicodeDecodeError as error:
         line = line_at(raw, error.start)
         raise AwarenetError(
-            f"line {line} is not valid {encoding}; "
-            "correct it, or set the option `encoding`, e.g. encoding=cp1252"
+            f"line {line} is not valid {encoding}; correct it, or {remedy}"
         ) from None
     except (LookupError, ValueError):
         raise AwarenetError(f"{encoding!r} is not a known text encoding") from None

@@ -77,6 +77,8 @@ def test_a_study_saved_on_windows_is_the_same_study(load, encoding, line_end):
         ({"figures": "{../a: {panels: [{x: beta}]}}"}, "goes into paths"),
         ({"claims": "{a: {says: x, expect: 1, measure: {kind: trend}}}"}, "needs `x`"),
         ({"networks": "1\nnetworks: 2"}, 'line 6, column 1: found duplicate key "networks"'),
+        ({"run": "\n\tmax_time: 5"}, "a tab or a no-break space"),
+        ({"threshold": "{realizations: 1}"}, "threshold: it needs 2 or more runs per value"),
         ({"title": "&a [*a]"}, "an alias holds itself"),
         ({"title": "!!python/object/apply:os.getcwd []"}, "could not determine a constructor"),
     ],

@@ -59,7 +59,8 @@ def _configuration(folder):
     }
     # One CPU each, so a job of two ranks must span both nodes.
     nodes = [
-        f"NodeName=n{n} NodeHostname={host} NodeAddr=127.0.0.1 Port={16817 + n} CPUs=1 RealMemory=8000"
+        f"NodeName=n{n} NodeHostname={host} NodeAddr=127.0.0.1 Port={16817 + n} "
+        "CPUs=1 RealMemory=8000"
         for n in (1, 2)
     ]
     partition = "PartitionName=main Nodes=n1,n2 Default=YES State=UP"

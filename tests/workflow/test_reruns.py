@@ -103,7 +103,8 @@ def test_one_models_parameter_costs_only_its_cells(project):
 
 def test_a_kernel_edit_redoes_that_models_cells_with_the_new_code(project, tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "src/awarenet")
-    shutil.copytree(shipped() / "config", tmp_path / "config")
+    for folder in ("config", "envs"):
+        shutil.copytree(shipped() / folder, tmp_path / folder)
     tables = tmp_path / "src/awarenet/models/compartments/tables.py"
     edited = tables.read_text().replace(
         "out[0] = prevalent(rules, counts) / n_nodes", "out[0] = 0.25"

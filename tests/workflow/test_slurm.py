@@ -42,7 +42,7 @@ def on(cluster, **environment):
 
 def test_ranks_on_two_nodes_give_the_local_results(cluster, project, tmp_path):
     project.edit(threshold={"realizations": 5})
-    assert project.simulating(*COMMAND, **on(cluster, PYTHONPATH=INJECT)) > TOTAL
+    assert project.simulating(*COMMAND, **on(cluster)) > TOTAL
     assert [receipt["hosts"] for receipt in project.receipts()] == [["n1", "n2"]]
     assert project.products() == from_scratch(tmp_path / "local", project.study)
     assert "Nothing to be done" in project.run("--cores", "1")
@@ -55,7 +55,6 @@ def test_a_job_that_is_ended_is_retried_from_what_it_saved(cluster, project, tmp
     hanging_rank(project, process)
     time.sleep(3)  # rank 0 finishes the rest
     saved = project.stored()
-    (project.folder / "fault is over").touch()
     job = cluster.output("squeue", "-ho", "%i").strip()
     if ending == "scancel":
         cluster.output("scancel", job)

@@ -21,6 +21,12 @@ import awarenet
 
 # The rules come with the package, so they are upgraded with it. Add your own below.
 include: awarenet.snakefile()
+
+
+rule project:
+    default_target: True
+    input:
+        rules.all.input,
 """
 _PROFILES = ("local", "slurm")
 _SAYS_WHERE = ("-c", "-j", "--cores", "--jobs", "--profile", "--executor", "-e")

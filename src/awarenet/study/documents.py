@@ -37,6 +37,9 @@ def parse(text: str) -> Any:
     except MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         cause = str(error.problem or error.context).partition(" with value")[0]
+        line = text.split("\n")[mark.line]
+        if "\t" in line or "\xa0" in line:
+            cause += "; the line holds a tab or a no-break space, and YAML wants plain spaces"
         raise AwarenetError(f"line {mark.line + 1}, column {mark.column + 1}: {cause}") from None
     except (YAMLError, ValueError, TypeError) as error:
         raise AwarenetError(f"not valid YAML: {str(error).splitlines()[0]}") from None

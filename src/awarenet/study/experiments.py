@@ -154,9 +154,10 @@ class Case:
         replicas, n_nodes = point.ensemble.replicas, point.ensemble.size[0]
         usual = math.ceil(plan.usual_runs(settings, n_nodes) / replicas)
         stated = self.keys.realizations if "realizations" in self.keys.model_fields_set else usual
-        return SearchTask(
-            labels, point.at(plan.parameter, plan.low), plan, search.realizations or stated
-        )
+        realizations = search.realizations or stated
+        if realizations * replicas < (least := plan.least_runs(settings)):
+            raise AwarenetError(f"it needs {least} or more runs per value; raise realizations")
+        return SearchTask(labels, point.at(plan.parameter, plan.low), plan, realizations)
 
     def _theory_task(
         self, name: str, labels: Labels, point: Point, line: tuple[float, ...]

@@ -118,5 +118,8 @@ def left_out_notice(studies: list[Study], config: Config) -> str:
 
 def local_launcher() -> str:
     """The mpiexec beside this Python comes first: another may belong to a different MPI."""
-    own = Path(sys.executable).parent / "mpiexec"
-    return shlex.quote(str(own) if own.exists() else shutil.which("mpiexec") or "mpiexec")
+    folder = Path(sys.executable).parent
+    if (forking := folder / "mpiexec.gforker").exists():
+        # The mpich wheel, over pipes and shared memory. Its default listens on every interface.
+        return shlex.join(["env", "UCX_TLS=self,sm", "FI_PROVIDER=shm", str(forking)])
+    return shlex.quote(shutil.which("mpiexec", path=folder) or "mpiexec")

@@ -14,21 +14,22 @@ if "awarenet.cli.stages" in sys.orig_argv and "simulate" in sys.orig_argv:
     compute_cell, sync = work._cell, os.fsync
     engine.SAVE_EVERY_SECONDS = 0
 
-    def is_due():
-        return any(cells.glob("*.h5")) and not Path("fault is over").exists()
+    def has_saved():
+        return any(cells.glob("*.h5"))
 
     def cell(*arguments):
         if fault == "exception" and rank == "1":
             raise ZeroDivisionError("planted on rank 1")
-        if fault == "hang" and rank == "1" and is_due():
+        if fault == "hang" and rank == "1" and not Path("hanging").exists():
+            while not has_saved():
+                time.sleep(0.05)
             Path("pid").write_text(str(os.getpid()))
             Path("pid").rename("hanging")
             time.sleep(600)
-        time.sleep(0.02)  # so that rank 0 cannot finish before the others have begun
         return compute_cell(*arguments)
 
     def fsync(descriptor):
-        if fault == "full disk" and is_due():
+        if fault == "full disk" and has_saved():
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         sync(descriptor)
 
