@@ -7,7 +7,7 @@ from snakemake.utils import min_version
 from awarenet.project import shipped
 from awarenet.report.summary import closing_lines
 from awarenet.study.config import NAME_PATTERN
-from awarenet.study.workflow import Workflow, local_launcher
+from awarenet.study.workflow import Workflow, local_launcher, ranks_set_by
 
 min_version("9.27")
 

@@ -1,3 +1,7 @@
+# A resource cannot read another, and the wall time depends on the ranks that the profile sets.
+RANKS = ranks_set_by(workflow.resource_settings.overwrite_resources)
+
+
 rule simulate:
     """One batch across MPI ranks. Its cells go into the store; the output is only a receipt."""
     input:
@@ -18,7 +22,7 @@ rule simulate:
     resources:
         mpi=local_launcher(),
         tasks=lambda wildcards, threads: threads,
-        runtime=lambda wildcards, attempt: plan.batch(wildcards.batch).minutes(attempt),
+        runtime=lambda wildcards, attempt: plan.batch(wildcards.batch).minutes(RANKS, attempt),
         mem_mb_per_cpu=lambda wildcards, attempt: plan.batch(wildcards.batch).megabytes(attempt),
     params:
         awarenet=plan.command,

@@ -72,7 +72,7 @@ def simulate(
     separator: o.Separator = None,
     encoding: o.Encoding = None,
 ) -> None:
-    """Run a model on a network, and print one CSV row per realization.
+    """Simulate a model, and print a CSV row per run.
 
     Example: awarenet simulate rsis --network contacts.csv --set beta=0.04 --set alpha=0.5
     """
@@ -127,7 +127,7 @@ def threshold(
     separator: o.Separator = None,
     encoding: o.Encoding = None,
 ) -> None:
-    """Find the epidemic threshold with its interval, and give the theory's beside it.
+    """Find the threshold, its interval and the theory's value.
 
     Example: awarenet threshold rsis --network contacts.csv --set alpha=0.5
     """
@@ -156,6 +156,8 @@ def threshold(
         **search,
         **run,
     )
+    if not as_json:  # the theories may take a while longer
+        print(f"{'threshold':18}{_worded(found, parameter)}", flush=True)
     start["initial_count"] = len(set(initial_nodes)) if initial_nodes else initial_count
     theories = theory_thresholds(chosen, graph, **start) if parameter == PARAMETER else {}
 
@@ -164,7 +166,6 @@ def threshold(
         theory = {name: _finite(value) for name, value in theories.items()}
         print(json.dumps({"parameter": parameter, **facts, "theory": theory}))
     else:
-        print(f"{'threshold':18}{_worded(found, parameter)}")
         for name, value in theories.items():
             print(
                 f"{THEORIES[name].label:18}{'none found' if math.isnan(value) else f'{value:.4g}'}"

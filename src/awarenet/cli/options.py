@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from awarenet.cli.startup import import_igraph_without_plotting
 from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
 from awarenet.models.registry import MODELS
@@ -76,6 +77,7 @@ def load_network(text: str, seed: int, columns: str | None, **reading: Any) -> N
     kind, _, parameters = text.partition(":")
     if kind in GENERATORS and not Path(text).exists():
         given = assignments(parameters.split(",") if parameters else [], kind)
+        import_igraph_without_plotting()
         with explained(kind):
             return GENERATORS[kind].parse(given).build(seed)
     network = read_network(text, columns=columns.split(",") if columns else None, **reading)

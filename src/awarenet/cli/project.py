@@ -34,7 +34,7 @@ _STORED_BYTES_PER_RUN, _STORED_BYTES_PER_CELL = 8, 60
 
 
 def init(folder: Annotated[Path, Argument(metavar="DIR", help="Made if it is not there.")]) -> None:
-    """Lay out a project to edit: config, studies, profiles and a Snakefile."""
+    """Lay out a project with studies and profiles to edit."""
     copied = ("config", "profiles")
     for name in (*copied, *_PROFILES, "Snakefile"):
         if os.path.lexists(folder / name):
@@ -75,7 +75,7 @@ def _shipped_profile(previous: str, argument: str) -> str:
 
 
 def plan(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
-    """Print what a run would take, and how much of it is stored already."""
+    """Estimate a run's cost, and how much is stored already."""
     from awarenet.batches.census import stored_share
     from awarenet.store.cells import Store
 
@@ -113,7 +113,7 @@ def prune(
     _: o.ConfigFlag = False,
     delete: Annotated[bool, Option("--delete", help="Remove them.")] = False,
 ) -> None:
-    """Count, or remove, the stored cells that no study needs any more.
+    """Count or remove the stored cells that no study needs.
 
     Kept is whatever the configured studies and those in config/studies need, at any scale.
     """

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from awarenet.cli.startup import import_igraph_without_plotting
 from awarenet.errors import AwarenetError
 from awarenet.output import write_text
 from awarenet.study.config import Config
@@ -36,8 +37,7 @@ def _changed(study: Study) -> AwarenetError:
 def networks(paths: Paths, study_name: str, name: str) -> None:
     from awarenet.batches.work import build_networks
 
-    # igraph would import pyplot if it could, which takes longer than the rest of this job.
-    sys.modules["matplotlib"] = None  # type: ignore[assignment]
+    import_igraph_without_plotting()
     study = _study(paths, study_name)
     for ensemble in study.ensembles():
         if ensemble.name == name:

@@ -11,7 +11,7 @@ from awarenet.study.tasks import Task
 
 # A job costs some seconds to start, and a scheduler tires of thousands.
 LEAST_BATCH_SECONDS = 90
-MOST_BATCHES = 300
+MOST_BATCHES = 50
 BYTES_PER_RUN = 25  # a realization's outcomes in memory, on the safe side
 
 
@@ -30,9 +30,9 @@ class Batch:
     def ensembles(self) -> dict[str, Ensemble]:
         return {task.point.ensemble.name: task.point.ensemble for task in self.tasks}
 
-    def minutes(self, attempt: int) -> int:
-        """Wall time to ask for: three times the estimate on two ranks, doubled on each retry."""
-        return math.ceil(5 + 3 * self.seconds / 2 / 60) * 2 ** (attempt - 1)
+    def minutes(self, ranks: int, attempt: int) -> int:
+        """Wall time to ask for: three times the estimate, doubled on each retry."""
+        return math.ceil(5 + 3 * self.seconds / ranks / 60) * 2 ** (attempt - 1)
 
     def megabytes(self, attempt: int) -> int:
         """Per rank: Python, the largest network's tables, and the outcomes that rank 0 gathers."""
