@@ -70,8 +70,8 @@ class ContinuousModel(Model):
         elif self.diagram().is_recurrent:
             changes = 0.5 * min(settings.max_time or 0, 1e4)
         else:
-            changes = 0.005 if critical else 0.3
-        return 2e-6 + 1e-7 * n_nodes * changes
+            changes = 0.025 if critical else 0.2
+        return 2e-6 + 1.4e-7 * n_nodes * changes
 
 
 class Compartments(ContinuousModel):

@@ -51,5 +51,5 @@ class RSEIR(Model):
         self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool
     ) -> float:
         size = n_nodes + n_edges / 2
-        spread = 1e-9 if critical else 30e-9 * min(1, 10 * self.beta * (1 - self.alpha) ** 2)
+        spread = 2.5e-9 if critical else 30e-9 * min(1, 10 * self.beta * (1 - self.alpha) ** 2)
         return 1e-5 + size * (spread + 3e-9 * len(settings.times))

@@ -52,11 +52,11 @@ def _realize(
     infected, times = work.infected, request.times
     n_tickets = _reset(odds, work)
     begin(request, run, work.stream, infected)
-    frontier = _flip(request, odds, work, request.seeds, 1)  # healthy-infected edges
-    t, seen, wasted = 0.0, 0, 0
+    n_infected = _flip(request, work, request.seeds, 1)
+    t, last_change, seen, wasted, misses = 0.0, 0.0, 0, 0, 0
     while True:
         # The first draw comes `wait` steps from now; until that step ends, nothing changes.
-        total_rate = n_tickets * odds.ticket_rate if frontier else 0.0
+        total_rate = n_tickets * odds.ticket_rate if 0 < n_infected < len(infected) else 0.0
         wait = rng.exponential(work.stream) / total_rate if total_rate else np.inf
         step_end = t + np.floor(wait) + 1
         while seen < len(times) and times[seen] < step_end:
@@ -71,17 +71,20 @@ def _realize(
 
         n_hits = _thin(draws, work.tickets, work.entry, odds.acts)
         infections, cures, stale = _resolve(request, odds, work, draws[:n_hits])
-        frontier += _flip(request, odds, work, infections, 1)
-        frontier += _flip(request, odds, work, cures, -1)
+        n_infected += _flip(request, work, infections, 1) - _flip(request, work, cures, -1)
         n_tickets = _enlist(odds, work, cures, n_tickets)
 
+        # Some components may end up all infected and the rest all healthy. A long lull betrays it.
+        last_change, misses = (t, 0) if n_hits > stale else (last_change, misses + n_draws)
+        if misses > len(infected):
+            n_tickets, misses = 0 if _is_absorbed(odds, work) else n_tickets, 0
         wasted += stale
         if 8 * wasted > n_tickets:  # stale tickets have cost about as much as a sweep will
             n_tickets, wasted = _sweep(work.tickets[:n_tickets], infected, work.is_listed), 0
 
-    out[0] = _count(infected) / len(infected)
-    out[1] = request.max_time if frontier else t
-    out[2] = frontier > 0
+    capped = not _is_absorbed(odds, work)
+    out[0], out[1] = n_infected / len(infected), request.max_time if capped else last_change
+    out[2] = capped
 
 
 @compiled
@@ -96,11 +99,12 @@ def _reset(odds: Lottery, work: Work) -> int:
 
 
 @compiled
-def _count(infected: States) -> int:
-    total = 0
-    for node in range(len(infected)):
-        total += infected[node]
-    return total
+def _is_absorbed(odds: Lottery, work: Work) -> bool:
+    """Whether no healthy node has an infected neighbour."""
+    n_exposed = 0
+    for node in range(len(work.entry)):
+        n_exposed += (work.entry[node] != odds.row_start[node]) & (work.infected[node] == 0)
+    return n_exposed == 0
 
 
 @hot_loop
@@ -157,26 +161,19 @@ def _keep_infected(nodes: Nodes, infected: States) -> None:
 
 
 @compiled
-def _flip(request: Request, odds: Lottery, work: Work, nodes: Nodes, change: int) -> int:
-    """Infect (+1) or cure (-1) nodes, of which some may be named twice.
-
-    Returns the change in the frontier: ±Σ (k - m before - m after) over those that flip.
-    """
-    offsets, n_flips, total = request.offsets, u64(0), 0
+def _flip(request: Request, work: Work, nodes: Nodes, change: int) -> int:
+    """Infect (+1) or cure (-1) nodes, of which some may be named twice. Returns how many flip."""
+    n_flips = u64(0)
     for i in range(len(nodes)):
         node = nodes[i]
         if work.infected[node] != (change > 0):
             work.infected[node] = change > 0
             nodes[n_flips] = node
             n_flips += u64(1)
-            total += i64(offsets[node + u64(1)] - offsets[node])
-            total += 2 * i64(odds.row_start[node]) - i64(work.entry[node])
     if n_flips:
-        flips = nodes[:n_flips]
+        offsets, flips = request.offsets, nodes[:n_flips]
         add_to_neighbours(offsets, request.neighbours, flips, work.entry, change, work.gathered)
-        for i in range(n_flips):
-            total -= i64(work.entry[flips[i]])
-    return change * total
+    return i64(n_flips)
 
 
 @compiled

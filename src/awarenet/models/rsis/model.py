@@ -84,4 +84,4 @@ class RSIS(Model):
         self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool
     ) -> float:
         size = n_nodes + n_edges / 2
-        return 2e-6 + size * ((80e-9 if critical else 20e-9) + 3e-9 * len(settings.times))
+        return 2e-6 + size * ((130e-9 if critical else 25e-9) + 3e-9 * len(settings.times))
