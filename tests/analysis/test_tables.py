@@ -61,3 +61,13 @@ def test_capped_runs_and_missing_thresholds_are_flagged(tmp_path):
     assert (points["capped"] == points["runs"]).all()
     assert list(thresholds["status"]) == ["above range"] * 2
     assert thresholds["threshold"].isna().all()
+
+
+def test_quasi_stationary_susceptibility_leaves_out_the_spread_between_networks(tmp_path):
+    study = SMALL | {"model": {"name": "sis", "beta": 0.15}, "sweep": {}, "realizations": 2}
+    project = Project(tmp_path, study | {"networks": 3, "run": {"quasi_stationary": True}})
+    point = project.analyse().tables["main/points"].iloc[0]
+    with h5py.File(project.results / "results.h5") as file:
+        runs = pd.DataFrame({name: column[()] for name, column in file["main/runs"].items()})
+    within = runs["rho_variance"].mean() + runs.groupby("network")["rho"].var(ddof=0).mean()
+    assert point["chi"] == pytest.approx(300 * within / runs["rho"].mean())

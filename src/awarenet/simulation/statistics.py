@@ -45,10 +45,14 @@ def group_sums(per_network: Sequence[Floats]) -> Floats:
 
 def tally(per_network: Sequence[Outcomes], outbreak_size: float) -> Floats:
     """All that the statistics of ρ need: [group, COUNT … CAPPED]."""
+    pooled = np.concatenate([runs["rho"] for runs in per_network]).mean()
 
     def columns(runs: Outcomes) -> Floats:
-        rho = runs["rho"]
-        squares = rho**2 + runs.get("rho_variance", 0)  # a quasi-stationary run is a time average
+        rho, squares = runs["rho"], runs["rho"] ** 2
+        if "rho_variance" in runs:
+            # A quasi-stationary run is a time average. Its fluctuations are those on one network:
+            # the differences between networks would swamp them, and push χ's peak upwards.
+            squares += runs["rho_variance"] - (rho.mean() - pooled) ** 2
         return np.array([np.ones(len(rho)), rho, squares, rho > outbreak_size, runs["capped"]])
 
     return group_sums([columns(runs) for runs in per_network])
