@@ -31,7 +31,7 @@ experiments:
       initial_fraction: 0.1
       quasi_stationary: {relax: {quick: 20, paper: 40}, average: {quick: 30, paper: 60}}
     realizations: {quick: 1, paper: 100}
-    threshold: {low: 0.04, high: 2}
+    threshold: {low: 0.04, high: 2, realizations: {quick: 1, paper: 100}}
     theory: mean_field
   sauis_protection:
     <<: *sauis

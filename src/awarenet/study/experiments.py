@@ -132,18 +132,18 @@ class Case:
             point, is_complete = self._point(values | start)
             if is_complete:
                 with explained("sweep"):
-                    for value in line or [point.model.numbers().get(self.parameter)]:
-                        along = {} if value is None else {self.parameter: value}
-                        here = (
-                            point.at(self.parameter, value) if line and value is not None else point
-                        )
-                        yield SweepTask(labels | along, here, self.keys.realizations)
+                    yield from self._sweep_tasks(labels, point, line)
             if self.search:
                 with explained("threshold"):
                     yield self._search_task(self.search, labels, values | start)
             for name in theories:
                 with explained("theory"):
                     yield self._theory_task(name, labels, point, line)
+
+    def _sweep_tasks(self, labels: Labels, point: Point, line: tuple[float, ...]) -> Iterator[Task]:
+        for here in [point.at(self.parameter, value) for value in line] or [point]:
+            along = {name: v for name, v in here.model.numbers().items() if name == self.parameter}
+            yield SweepTask(labels | along, here, self.keys.realizations)
 
     def _search_task(self, search: Search, labels: Labels, values: dict[str, float]) -> SearchTask:
         point = self._point(values)[0]
@@ -154,6 +154,8 @@ class Case:
         replicas, n_nodes = point.ensemble.replicas, point.ensemble.size[0]
         usual = math.ceil(plan.usual_runs(settings, n_nodes) / replicas)
         stated = self.keys.realizations if "realizations" in self.keys.model_fields_set else usual
+        if plan.estimator != "outbreak":  # what suffices for a mean is far too few for a variance
+            stated = max(stated, usual)
         realizations = search.realizations or stated
         if realizations * replicas < (least := plan.least_runs(settings)):
             raise AwarenetError(f"it needs {least} or more runs per value; raise realizations")
