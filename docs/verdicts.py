@@ -5,16 +5,18 @@ from itertools import groupby
 from pathlib import Path
 
 from awarenet.report.page import number
-from awarenet.report.summary import read_claims, tally_of
+from awarenet.report.summary import read_claims, worded_tally
 
 START, END = "<!-- verdicts: written by `make verdicts` -->", "<!-- end of verdicts -->"
 
 
 def table(claims: list[dict[str, str]]) -> str:
-    counts = ", ".join(f"{count} {name}" for name, count in tally_of(claims).items())
-    lines = [f"Of {len(claims)} claims: {counts}."]
-    for study, rows in groupby(claims, lambda claim: claim["study"]):
-        lines += ["", f"### {study}", "", "| Claim | Paper | Ours (95 % interval) | Verdict |"]
+    lines = [f"Of {worded_tally(claims)}. Our own controls, at the end, are not counted."]
+    claims = sorted(claims, key=lambda claim: claim["origin"])
+    for name, rows in groupby(
+        claims, lambda c: c["study"] if c["origin"] == "claim" else "Controls"
+    ):
+        lines += ["", f"### {name}", "", "| Statement | Stated | Ours (95 % interval) | Verdict |"]
         lines.append("| --- | --- | --- | --- |")
         for claim in rows:
             ours, low, high = (number(claim[key] or "nan") for key in ("measured", "low", "high"))

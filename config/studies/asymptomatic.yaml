@@ -4,14 +4,14 @@ publication:
     H.-F. Zhang, J.-R. Xie, H.-S. Chen, C. Liu and M. Small, Impact of asymptomatic infection on
     coupled disease-behavior dynamics in complex networks; arXiv:1608.04049.
   fingerprints:
-    sauis_awareness: pde30468
-    sauis_protection: p42ef3c6
-    sauis_onset: p9b4aed6
-    sauis_erdos_renyi: p027c03a
-    sauir_awareness: pabe0290
-    sauir_protection: p07bf273
-    sauir_onset: p1ec3999
-    sauir_erdos_renyi: pbb2d4c4
+    sauis_awareness: p3589523
+    sauis_protection: p39e94d0
+    sauis_onset: p908a59a
+    sauis_erdos_renyi: p99f779c
+    sauir_awareness: p1926c5f
+    sauir_protection: pee85b15
+    sauir_onset: pe84402c
+    sauir_erdos_renyi: p939e716
 
 network: {kind: scale_free, nodes: &nodes {smoke: 300, quick: 10000}, exponent: 3}
 networks: {smoke: 2, quick: 6, paper: 10}
@@ -165,21 +165,49 @@ claims:
     says: Awareness lowers the final size of SAUIR.
     measure: {<<: *with_awareness, experiment: sauir_awareness, y: rho, where: {beta: 0.3, beta_f: {from: 0, to: 1}}}
     expect: negative
+  sauis_protection_prevalence:
+    says: The symptomatic share of SAUIS grows with γ.
+    measure: {<<: *with_protection, y: I, where: {beta: 0.5, gamma: {from: 0.1, to: 0.6}}}
+    expect: positive
+  sauir_protection_size:
+    says: The final size of SAUIR grows with γ.
+    measure: {<<: *with_protection, experiment: sauir_protection, y: rho, where: {beta: 0.3, gamma: {from: 0.1, to: 0.6}}}
+    expect: positive
+  sauir_onset_size:
+    says: A faster onset of symptoms lowers the final size of SAUIR.
+    measure: {<<: *with_onset, experiment: sauir_onset, y: rho, where: {beta: 0.3, delta: {from: 0.5, to: 5}}}
+    expect: negative
   mean_field_agrees:
     says: The simulated SAUIS thresholds agree with Eq. 10, over the three γ.
-    measure: &mean_field {kind: gap, experiment: sauis_protection, y: threshold, against: {theory: mean_field}}
+    measure: &mean_field {kind: gap, experiment: sauis_protection, y: threshold, where: {gamma: [0.1, 0.3, 0.6]}, against: {theory: mean_field}}
+    expect: same
+  mean_field_agrees_awareness:
+    says: The simulated SAUIS thresholds agree with Eq. 10, over the three awareness rates.
+    measure: {<<: *mean_field, experiment: sauis_awareness, where: {beta_f: [0, 0.5, 1]}}
+    expect: same
+  mean_field_agrees_onset:
+    says: The simulated SAUIS thresholds agree with Eq. 10, over the three δ.
+    measure: {<<: *mean_field, experiment: sauis_onset, where: {delta: [0.5, 1, 5]}}
     expect: same
   mean_field_agrees_on_erdos_renyi:
-    says: They agree on Erdős–Rényi networks too.
-    measure: {<<: *mean_field, experiment: sauis_erdos_renyi}
+    says: The SAUIS threshold agrees with Eq. 10 on Erdős–Rényi networks too.
+    measure: {<<: *mean_field, experiment: sauis_erdos_renyi, where: {}}
     expect: same
   cavity_agrees:
     says: The simulated SAUIR thresholds agree with Eq. 14, over the three γ.
-    measure: &cavity {kind: gap, experiment: sauir_protection, y: threshold, against: {theory: cavity}}
+    measure: &cavity {kind: gap, experiment: sauir_protection, y: threshold, where: {gamma: [0.1, 0.3, 0.6]}, against: {theory: cavity}}
+    expect: same
+  cavity_agrees_awareness:
+    says: The simulated SAUIR thresholds agree with Eq. 14, over the three awareness rates.
+    measure: {<<: *cavity, experiment: sauir_awareness, where: {beta_f: [0, 0.5, 1]}}
+    expect: same
+  cavity_agrees_onset:
+    says: The simulated SAUIR thresholds agree with Eq. 14, over the three δ.
+    measure: {<<: *cavity, experiment: sauir_onset, where: {delta: [0.5, 1, 5]}}
     expect: same
   cavity_agrees_on_erdos_renyi:
-    says: They agree on Erdős–Rényi networks too.
-    measure: {<<: *cavity, experiment: sauir_erdos_renyi}
+    says: The SAUIR threshold agrees with Eq. 14 on Erdős–Rényi networks too.
+    measure: {<<: *cavity, experiment: sauir_erdos_renyi, where: {}}
     expect: same
   sauir_suppressed_less:
     says: Awareness raises the threshold of SAUIR by a smaller factor than that of SAUIS.
@@ -190,4 +218,14 @@ claims:
       where: {beta_f: 1}
       relative_to: {beta_f: 0}
       against: {experiment: sauis_awareness}
+    expect: negative
+  sauir_protected_less:
+    says: Lowering γ raises the threshold of SAUIR by a smaller factor than that of SAUIS.
+    measure:
+      kind: excess
+      experiment: sauir_protection
+      y: threshold
+      where: {gamma: 0.1}
+      relative_to: {gamma: 0.6}
+      against: {experiment: sauis_protection}
     expect: negative

@@ -4,14 +4,14 @@ publication:
     X. Chen, K. Gong, R. Wang, S. Cai and W. Wang, Effects of heterogeneous self-protection awareness
     on resource-epidemic coevolution dynamics (2020).
   fingerprints:
-    uncorrelated: p5fe995a
-    fixed_mean: pcf59a82
+    uncorrelated: pfd5b8e2
+    fixed_mean: p6f0d685
     evolution: p6ebbbc0
-    positive: p7303c96
-    negative: pf1c2a0c
-    correlation: pd383fb7
-    real_exponent: pa623b2e
-    real_correlation: pa7c660a
+    positive: p7a02b4b
+    negative: peaf3df5
+    correlation: pcfe9792
+    real_exponent: p85f4d3f
+    real_correlation: pf2c51ec
 symbols:
   network.exponent: \gamma_D
 
@@ -201,6 +201,10 @@ figures:
       - {<<: *friends, experiment: real_correlation, by: awareness.correlation}
 
 claims:
+  first_order:
+    says: A run ends with everybody healthy or nearly everybody infected, here taken as all.
+    measure: {kind: largest, experiment: uncorrelated, y: intermediate, where: {beta: {from: 0.024, to: 0.046}}}
+    expect: zero
   reference_threshold:
     says: The threshold at γD = 4, γα = 2.1 is 0.041.
     measure: {kind: value, experiment: uncorrelated, y: threshold, where: *reference}
@@ -215,7 +219,7 @@ claims:
       where: {network.exponent: [2.1, 2.5, 4], awareness.exponent: 2.1}
     expect: positive
   falls_uncorrelated:
-    says: At σ = 0 the threshold falls with γα.
+    says: At σ = 0 the threshold falls with γα (γD = 2.5).
     measure: &against_exponent
       kind: trend
       experiment: uncorrelated
@@ -223,8 +227,17 @@ claims:
       y: threshold
       where: {network.exponent: 2.5, awareness.exponent: &all {from: 2.1, to: 4}}
     expect: negative
+  falls_uncorrelated_hubs:
+    says: At σ = 0 the threshold falls with γα (γD = 2.1).
+    measure: {<<: *against_exponent, experiment: uncorrelated, where: {network.exponent: 2.1, awareness.exponent: *all}}
+    expect: negative
+  falls_uncorrelated_even:
+    says: At σ = 0 the threshold falls with γα (γD = 4).
+    measure: {<<: *against_exponent, experiment: uncorrelated, where: {network.exponent: 4, awareness.exponent: *all}}
+    expect: negative
   heterogeneity_itself:
-    says: It is the spread of awareness that suppresses the epidemic, so the fall remains with the mean held.
+    control: true
+    says: The fall with γα remains when the mean awareness is held, so it is due to the spread.
     measure: {<<: *against_exponent, experiment: fixed_mean, where: {awareness.exponent: *all}}
     expect: negative
   slower_growth:
@@ -240,24 +253,36 @@ claims:
     measure: {kind: largest, experiment: evolution, where: {t: 1000, network.exponent: 4, awareness.exponent: [2.1, 4]}}
     expect: zero
   falls_positive:
-    says: At σ = 0.8 the threshold falls with γα.
+    says: At σ = 0.8 the threshold falls with γα (γD = 2.5).
     measure: {<<: *against_exponent, experiment: positive}
+    expect: negative
+  falls_positive_hubs:
+    says: At σ = 0.8 the threshold falls with γα (γD = 2.1).
+    measure: {<<: *against_exponent, experiment: positive, where: {network.exponent: 2.1, awareness.exponent: *all}}
+    expect: negative
+  falls_positive_even:
+    says: At σ = 0.8 the threshold falls with γα (γD = 4).
+    measure: {<<: *against_exponent, experiment: positive, where: {network.exponent: 4, awareness.exponent: *all}}
     expect: negative
   optimal_exponent:
     says: At σ = −0.8 the threshold has a maximum near γα = 2.6 (γD = 2.5).
     measure: &hump {<<: *against_exponent, experiment: negative, kind: hump, at: 2.6}
     expect: positive
   optimal_exponent_hubs:
-    says: The same at γD = 2.1.
+    says: At σ = −0.8 the threshold has a maximum near γα = 2.6 (γD = 2.1).
     measure: {<<: *hump, where: {network.exponent: 2.1, awareness.exponent: *all}}
     expect: positive
   optimal_exponent_even:
-    says: The same at γD = 4.
+    says: At σ = −0.8 the threshold has a maximum near γα = 2.6 (γD = 4).
     measure: {<<: *hump, where: {network.exponent: 4, awareness.exponent: *all}}
     expect: positive
   grows_with_correlation:
-    says: The threshold grows with σ.
+    says: The threshold grows with σ (γα = 2.1).
     measure: {<<: *critical, kind: trend, against: null}
+    expect: positive
+  grows_with_correlation_even:
+    says: The threshold grows with σ (γα = 3.1).
+    measure: {<<: *critical, kind: trend, against: null, where: {awareness.exponent: 3.1, awareness.correlation: {from: -1, to: 1}}}
     expect: positive
   lowest_threshold:
     says: At γα = 2.1 and σ = −1 the threshold is 0.027.
@@ -268,7 +293,7 @@ claims:
     measure: {<<: *end, where: {awareness.exponent: 2.1, awareness.correlation: 1}}
     expect: 0.044
   critical_correlation:
-    says: Below σ = −0.4, the threshold at γα = 2.5 lies above that at 2.1.
+    says: The thresholds for γα = 2.1 and 2.5 change their order at σ = −0.4.
     measure: *critical
     expect: -0.4
 
@@ -284,34 +309,34 @@ claims:
   euroroad_threshold:
     says: On Euroroad, γα does not move the threshold.
     measure: {<<: *real_trend, where: {case: Euroroad, awareness.exponent: *all}}
-    expect: same
+    expect: zero
   infectious_threshold:
     says: On Infectious, γα does not move the threshold.
     measure: {<<: *real_trend, where: {case: Infectious, awareness.exponent: *all}}
-    expect: same
+    expect: zero
   facebook_threshold:
     says: On Facebook, γα does not move the threshold.
     measure: {<<: *real_trend, where: {case: Facebook, awareness.exponent: *all}}
-    expect: same
+    expect: zero
   openflights_prevalence:
     says: On OpenFlights the prevalence is higher at γα = 4 than at 2.1.
     measure: &real_excess
       kind: excess
       experiment: real_exponent
-      where: {case: OpenFlights, awareness.exponent: 4}
+      where: {case: OpenFlights, awareness.exponent: 4, beta: {from: 0, to: 0.04}}
       against: {where: {awareness.exponent: 2.1}}
     expect: positive
   euroroad_prevalence:
     says: On Euroroad the prevalence is higher at γα = 4 than at 2.1.
-    measure: {<<: *real_excess, where: {case: Euroroad, awareness.exponent: 4}}
+    measure: {<<: *real_excess, where: {case: Euroroad, awareness.exponent: 4, beta: {from: 0, to: 0.12}}}
     expect: positive
   infectious_prevalence:
     says: On Infectious the prevalence is higher at γα = 4 than at 2.1.
-    measure: {<<: *real_excess, where: {case: Infectious, awareness.exponent: 4}}
+    measure: {<<: *real_excess, where: {case: Infectious, awareness.exponent: 4, beta: {from: 0, to: 0.06}}}
     expect: positive
   facebook_prevalence:
     says: On Facebook the prevalence is higher at γα = 4 than at 2.1.
-    measure: {<<: *real_excess, where: {case: Facebook, awareness.exponent: 4}}
+    measure: {<<: *real_excess, where: {case: Facebook, awareness.exponent: 4, beta: {from: 0, to: 0.032}}}
     expect: positive
   openflights_correlation_threshold:
     says: On OpenFlights, σ does not move the threshold.
@@ -321,15 +346,15 @@ claims:
       x: awareness.correlation
       y: threshold
       where: {case: OpenFlights, awareness.correlation: &sigmas {from: -0.8, to: 0.8}}
-    expect: same
+    expect: zero
   euroroad_correlation_threshold:
     says: On Euroroad, σ does not move the threshold.
     measure: {<<: *sigma_trend, where: {case: Euroroad, awareness.correlation: *sigmas}}
-    expect: same
+    expect: zero
   infectious_correlation_threshold:
     says: On Infectious, σ does not move the threshold.
     measure: {<<: *sigma_trend, where: {case: Infectious, awareness.correlation: *sigmas}}
-    expect: same
+    expect: zero
   facebook_correlation_threshold:
     says: On Facebook the threshold grows with σ.
     measure: {<<: *sigma_trend, where: {case: Facebook, awareness.correlation: *sigmas}}
@@ -339,14 +364,14 @@ claims:
     measure: &sigma_excess
       kind: excess
       experiment: real_correlation
-      where: {case: OpenFlights, awareness.correlation: 0.8}
+      where: {case: OpenFlights, awareness.correlation: 0.8, beta: {from: 0, to: 0.04}}
       against: {where: {awareness.correlation: -0.8}}
     expect: negative
   euroroad_correlation_prevalence:
     says: On Euroroad, σ does not change the prevalence.
-    measure: {<<: *sigma_excess, where: {case: Euroroad, awareness.correlation: 0.8}}
-    expect: same
+    measure: {<<: *sigma_excess, where: {case: Euroroad, awareness.correlation: 0.8, beta: {from: 0, to: 0.12}}}
+    expect: zero
   infectious_correlation_prevalence:
     says: On Infectious the prevalence is lower at σ = 0.8 than at −0.8.
-    measure: {<<: *sigma_excess, where: {case: Infectious, awareness.correlation: 0.8}}
+    measure: {<<: *sigma_excess, where: {case: Infectious, awareness.correlation: 0.8, beta: {from: 0, to: 0.06}}}
     expect: negative

@@ -4,10 +4,10 @@ publication:
     X. Chen, R. Wang, D. Yang, J. Xian and Q. Li, Effects of the awareness-driven individual resource
     allocation on the epidemic dynamics, Complexity 2020, 8861493.
   fingerprints:
-    curves: p2c0c5b0
+    curves: p17ccee4
     phase_diagram: pd93ac1f
-    thresholds: pa5f7905
-    threshold_slope: p7327632
+    thresholds: p1e2b433
+    threshold_slope: p737546e
     theory_slope: p283f89a
     weak_awareness: p1a2de9a
     strong_awareness: pf085cf4
@@ -249,7 +249,8 @@ claims:
     measure: {<<: *first_boundary, experiment: threshold_slope, theory: null}
     expect: 0.64
   first_boundary_by_theory:
-    says: The same, by our branching theory at Δα = 0.01.
+    control: true
+    says: By our branching theory at Δα = 0.01, the slope first exceeds 0.1 at α = 0.64.
     measure: *first_boundary
     expect: 0.64
   second_boundary:
@@ -257,7 +258,8 @@ claims:
     measure: {<<: *second_boundary, experiment: threshold_slope, theory: null}
     expect: 0.92
   second_boundary_by_theory:
-    says: The same, by our branching theory at Δα = 0.01.
+    control: true
+    says: By that theory, the slope is greatest at α = 0.92.
     measure: *second_boundary
     expect: 0.92
   no_outbreak_in_phase_three:
@@ -277,7 +279,8 @@ claims:
     measure: *beta_crossing
     expect: 0.13
   beta_crossing_with_free_mean:
-    says: They cross there also if the mean degree is left to the power law.
+    control: true
+    says: The r-SEIR curves cross at β = 0.13 also if the mean degree is left to the power law.
     measure: {<<: *beta_crossing, experiment: free_mean_degree}
     expect: 0.13
   alpha_crossing:
@@ -293,7 +296,7 @@ claims:
       where: {alpha: 0.5, beta: 0.1, network.exponent: *all}
     expect: negative
   text_on_fig5b:
-    says: At β = 0.1 the final size grows with γ (the text on Fig. 5b).
+    says: At β = 0.1 the final size grows with γ (the text on Fig. 5b, which swaps the two trends).
     measure: *against_exponent
     expect: positive
   heterogeneity_suppresses:

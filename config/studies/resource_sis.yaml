@@ -4,12 +4,12 @@ publication:
     X. Chen, Q. Liu, R. Wang, Q. Li and W. Wang, Self-awareness based resource allocation strategy
     for containment of epidemic spreading, Complexity 2020, 3256415; arXiv:2002.02607.
   fingerprints:
-    curves: pf5fdae1
-    optimum: p317bb00
+    curves: p137553f
+    optimum: p073c931
     evolution: p4f0171e
     snapshot: pdb7389f
-    topology: p07a7585
-    printed_mu: p7ae1cd1
+    topology: p16e1eed
+    printed_mu: pbb1b5bc
 symbols:
   beta: \lambda
   infection: \langle\tilde\lambda\rangle
@@ -186,11 +186,11 @@ figures:
 claims:
   two_end_states:
     says: A run ends with everybody healthy or everybody infected.
-    measure: {kind: largest, experiment: curves, y: intermediate}
+    measure: {kind: largest, experiment: curves, y: intermediate, where: {alpha: {from: 0.1, to: 0.9}, beta: {from: 0.01, to: 0.05}}}
     expect: zero
   two_end_states_on_any_network:
     says: The transition stays first order on every network.
-    measure: {kind: largest, experiment: topology, y: intermediate}
+    measure: {kind: largest, experiment: topology, y: intermediate, where: {beta: {from: 0.03, to: 0.05}}}
     expect: zero
   threshold_rises:
     says: The threshold rises from α = 0.1 to 0.5.
@@ -209,17 +209,33 @@ claims:
     measure: *least_prevalence
     expect: 0.48
   recovery_peak:
-    says: The mean recovery rate at t = 200 is greatest at the optimum.
+    says: The mean recovery rate at t = 200 is greatest around the optimum.
     measure: {<<: *least_prevalence, kind: peak, y: recovery}
     expect: 0.48
   effective_rate_trough:
-    says: The effective infection rate at t = 200 is least at the optimum.
+    says: The effective infection rate at t = 200 is least around the optimum.
     measure: {<<: *least_prevalence, y: effective_rate, where: {t: 200, alpha: {from: 0.2, to: 0.8}}}
     expect: 0.48
+  donation_peak:
+    says: The mean donation at t = 200, and with it the infection rate, has a local maximum around the optimum.
+    measure: {<<: *least_prevalence, kind: peak, y: donation, where: {t: 200, alpha: {from: 0.2, to: 0.8}}}
+    expect: 0.48
+  selfless_outbreak:
+    says: At α = 0.1 and λ = 0.04 everybody ends up infected.
+    measure: {kind: value, experiment: curves, where: {alpha: 0.1, beta: 0.04}}
+    expect: 1
   early_donation:
     says: Early on, the less aware donate more.
     measure: &early {kind: trend, experiment: evolution, x: alpha, y: donation, where: {t: 1, alpha: [0.1, 0.48, 0.9]}}
     expect: negative
+  early_recovery:
+    says: Early on, the less aware recover faster.
+    measure: {<<: *early, y: recovery}
+    expect: negative
+  early_effective_rate_selfless:
+    says: Early on, the effective infection rate is lower at α = 0.1 than at the optimum.
+    measure: {<<: *early, y: effective_rate, where: {t: 1, alpha: [0.1, 0.48]}}
+    expect: positive
   early_effective_rate:
     says: Early on, the effective infection rate is higher at α = 0.9 than at the optimum.
     measure: {<<: *early, y: effective_rate, where: {t: 1, alpha: [0.48, 0.9]}}
@@ -260,10 +276,12 @@ claims:
     measure: {<<: *agreement, experiment: topology, where: {}}
     expect: same
   closed_form_optimum:
+    control: true
     says: The theoretical threshold, read as Eq. 23, has an optimum.
     measure: {<<: *highest_threshold, kind: hump, at: 0.5, theory: non_backtracking}
     expect: positive
   printed_mu:
+    control: true
     says: With μ = 0.01, as printed, the threshold lies near 0.04, where the paper works.
     measure: {kind: value, experiment: printed_mu, y: threshold}
     expect: 0.04

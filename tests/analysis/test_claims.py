@@ -6,6 +6,7 @@ from scipy import stats
 from awarenet.analysis.claims import judge
 from awarenet.analysis.measures import measure
 from awarenet.analysis.results import Results
+from awarenet.report.summary import tally_of
 from awarenet.study.displays import Measure
 from tests.workflow.project import SMALL, Project
 
@@ -33,6 +34,13 @@ def test_a_verdict_follows_the_data(tmp_path):
     assert verdict_of(results)["verdict"] == "differs"
     points["rho_deviations"] = list(np.random.default_rng(1).normal(0, 1, (len(points), 4)))
     assert verdict_of(results)["verdict"] == "inconclusive"
+
+
+def test_a_control_is_judged_but_not_tallied(tmp_path):
+    claims = {"grows": GROWS, "ours": GROWS | {"control": True}}
+    rows = judge([Project(tmp_path, STUDY | {"claims": claims}).analyse()]).to_dict("records")
+    assert [row["verdict"] for row in rows] == ["reproduced"] * 2
+    assert tally_of(rows)["reproduced"] == 1
 
 
 def test_one_run_has_no_error_and_so_gets_no_verdict(tmp_path):
@@ -81,6 +89,9 @@ def made_up(tmp_path, deviations=(0, 0), **curves):
     [
         ({"kind": "peak"}, 0.43),
         ({"kind": "trough"}, 1),
+        ({"kind": "peak", "where": {"case": "flat"}}, np.nan),
+        ({"kind": "trend", "where": {"case": "none"}}, 0),
+        ({"kind": "value", "slope": True, "where": {"case": "line", "beta": 0.5}}, 2),
         ({"kind": "excess", "against": {"y": "time"}, "where": {"case": "flat"}}, 1.7 / 10 - 1),
         ({"kind": "largest"}, 1 - 0.03**2),
         ({"kind": "hump", "at": 0.4}, (1 - 0.03**2) / (1 - 0.43**2) - 1),
@@ -112,7 +123,9 @@ def made_up(tmp_path, deviations=(0, 0), **curves):
     ],
 )
 def test_measures_on_known_curves(tmp_path, keys, expected):
-    results = made_up(tmp_path, arch=1 - (X - 0.43) ** 2, line=1 + 2 * X, flat=1.7 + 0 * X)
+    results = made_up(
+        tmp_path, arch=1 - (X - 0.43) ** 2, line=1 + 2 * X, flat=1.7 + 0 * X, none=0 * X
+    )
     asked = Measure.parse({"x": "beta", "where": {"case": "arch"}} | keys)
     assert measure(results, asked).value == pytest.approx(expected, nan_ok=True)
 

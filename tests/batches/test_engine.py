@@ -8,6 +8,7 @@ from awarenet import AwarenetError
 from awarenet.analysis.results import Results
 from awarenet.batches import engine, work
 from awarenet.batches.census import find_surplus, stored_share
+from awarenet.store import cells
 from awarenet.store.cells import Store
 from awarenet.study.plan import plan_batches
 from tests.workflow.project import SMALL, Project, from_scratch
@@ -54,6 +55,18 @@ def test_experiments_share_their_cells(tmp_path):
         tmp_path, SMALL | {"experiments": {"a": {}, "b": {"realizations": 8}, "c": {}}}
     )
     assert simulated(project) == 6 * 2 * 8
+
+
+def test_many_checkpoints_are_each_read_once(tmp_path, monkeypatch):
+    project = Project(tmp_path, SMALL | {"networks": 12})
+    study, paths = project.load()
+    monkeypatch.setattr(engine, "SAVE_EVERY_SECONDS", 0)
+    monkeypatch.setattr(engine, "PIECE_SECONDS", 2e-3)
+    engine.Engine(paths).run(list(study.tasks))  # as if killed before it merged them
+    read, reads = cells.read_cells, []
+    monkeypatch.setattr(cells, "read_cells", lambda path: reads.append(path) or read(path))
+    project.analyse()
+    assert len(reads) == len(set(reads)) > 12
 
 
 def truncate(path):

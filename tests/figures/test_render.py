@@ -92,13 +92,38 @@ def test_users_text_stays_text_in_figures_tables_and_the_report(tmp_path, drawn)
     assert page.index('id="verdicts"') < page.index("<figure>") < page.index('id="provenance"')
 
 
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"symbols": {"beta": r"\bad"}}, "not valid matplotlib mathtext"),
-        ({"figures": {"a": {"panels": [{"x": "beta"}]}}}, "alpha varies within a line"),
-    ],
-)
-def test_a_figure_that_cannot_be_drawn_says_why(tmp_path, drawn, changes, message):
-    with pytest.raises(AwarenetError, match=rf"mine\.yaml: figures\..*{message}"):
-        drawn(Project(tmp_path, SMALL | changes))
+def test_a_bad_symbol_is_named(tmp_path, drawn):
+    with pytest.raises(
+        AwarenetError, match=r"mine\.yaml: figures\..*not valid matplotlib mathtext"
+    ):
+        drawn(Project(tmp_path, SMALL | {"symbols": {"beta": r"\bad"}}))
+
+
+def test_unlike_cases_get_their_own_figures_and_keep_their_order(tmp_path, drawn):
+    log = {"from": 0.01, "to": 1, "points": 3, "spacing": "log"}
+    cases = {
+        "b": {},
+        "a": {"sweep": {"beta": [0.01, 0.1]}},
+        "c": {"sweep": {"mu": log, "beta": log}},
+    }
+    study = SMALL | {"sweep": {"alpha": 0.5, "beta": [0.02, 0.04]}}
+    project = Project(tmp_path, study)
+    project.study_file.write_text(project.study_file.read_text() + f"cases: {cases}\n")
+    figures = drawn(project)[1]
+    assert [text.get_text() for text in figures["fig1"].legends[0].texts][:2] == ["b", "a"]
+    assert figures["fig3"].axes[0].get_ylim() == pytest.approx((10**-2.5, 10**0.5))
+
+
+def test_quasi_stationary_points_are_not_joined_to_plain_ones(tmp_path, drawn):
+    study = SMALL | {"model": {"name": "sis"}, "sweep": {"beta": [0.02, 0.3]}, "threshold": True}
+    project = Project(tmp_path, study)
+    assert "search apart" in set(drawn(project)[0].tables["main/points"]["source"])
+    assert list(pd.read_csv(project.results / "fig1.csv")["beta"]) == [0.02, 0.3]
+
+
+def test_a_figure_that_the_study_no_longer_has_is_removed(tmp_path):
+    project, panels = Project(tmp_path), {"panels": [{"x": "beta", "by": "alpha"}]}
+    for name in ("old", "new"):
+        project.edit(figures={name: panels})
+        render.render_all(project.analyse(), project.results)
+    assert {path.name for path in project.results.glob("*.p*")} == {"new.png", "new.pdf"}

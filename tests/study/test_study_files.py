@@ -14,6 +14,10 @@ model: {name: rsis, alpha: 0.5}
 network: {kind: random_regular, nodes: 100, degree: 4}
 sweep: {beta: [1e-3, 0.02]}
 """
+CUSTOM = (
+    "{name: compartments, states: [S, I], seed_state: I, prevalence: I, parameters: {g: 1}, "
+    "transitions: [{from: S, to: I, by: I, rate: g}]}"
+)
 
 
 @pytest.fixture
@@ -79,6 +83,18 @@ def test_a_study_saved_on_windows_is_the_same_study(load, encoding, line_end):
         ({"networks": "1\nnetworks: 2"}, 'line 6, column 1: found duplicate key "networks"'),
         ({"run": "\n\tmax_time: 5"}, "a tab or a no-break space"),
         ({"threshold": "{realizations: 1}"}, "threshold: it needs 2 or more runs per value"),
+        ({"model": CUSTOM, "sweep": "{gg: [1, 2]}"}, "'gg' is in no rate; did you mean 'g'?"),
+        ({"model": CUSTOM, "sweep": "{}", "threshold": "true"}, "'beta' is in no rate"),
+        (
+            {"model": CUSTOM.replace("g:", "low:").replace(": g}", ": low}"), "sweep": "{}"},
+            "is taken",
+        ),
+        ({"model": CUSTOM, "sweep": "{}", "theory": "true"}, "'beta' is in no rate"),
+        ({"model": "{name: sirs, waning: 1}", "theory": "true"}, "there is none for this model"),
+        ({"figures": "{a: {panels: [{x: beta, y: beta, colour: rho}]}}"}, "different parameters"),
+        ({"cases": "{a: {}}", "figures": "{a: {panels: [{x: case}]}}"}, "x: it should be a number"),
+        ({"cases": "{a: {}, b: {}}", "figures": "{a: {panels: [{x: beta}]}}"}, "case varies here"),
+        ({"claims": "{a: {says: x, expect: 1, measure: {kind: value}}}"}, "beta varies here"),
         ({"title": "&a [*a]"}, "an alias holds itself"),
         ({"title": "!!python/object/apply:os.getcwd []"}, "could not determine a constructor"),
     ],
@@ -113,6 +129,28 @@ def test_experiments_and_cases_override_key_by_key(load):
     }
     assert (points["x"].model.alpha, points["x"].model.mu) == (0.5, 0.3)
     assert points["x"].description()["run"] == {"initial_count": 2, "max_time": 9}
+
+
+@pytest.mark.parametrize(
+    ("override", "betas"),
+    [
+        ("{}", [0.001, 0.02]),
+        ("{model: {beta: 0.3}}", [0.3]),
+        ("{sweep: {}}", [0.7]),
+        ("{sweep: {beta: null, mu: 0.2}}", [0.7]),
+    ],
+)
+def test_an_inherited_sweep_gives_way_to_an_override(load, override, betas):
+    study = load(replaced(model="{name: rsis, alpha: 0.5, beta: 0.7}", cases=f"{{a: {override}}}"))
+    assert [task.point.model.beta for task in study.tasks] == betas
+
+
+def test_sizes_and_seeds_can_be_swept(load):
+    sizes = "{from: 100, to: 1000, points: 3, spacing: log}"
+    sweep = f"{{beta: 0.1, network.nodes: {sizes}, run.initial_count: 2}}"
+    study = load(replaced(run="{initial_fraction: 0.5}", sweep=sweep))
+    assert [task.point.ensemble.size[0] for task in study.tasks] == [100, 316, 1000]
+    assert {task.point.settings.n_seeds(100) for task in study.tasks} == {2}
 
 
 def test_ranges_give_the_numbers_one_would_type():

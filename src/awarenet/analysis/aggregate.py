@@ -82,6 +82,10 @@ class _Collector:
     def __init__(self, paths: Paths, cases: list[Case]) -> None:
         self.paths = paths
         self.searches = {case.label: case.search or Search() for case in cases}
+        # Figures join a search's points to the sweep's only if the runs are of one kind.
+        self.search_source = {
+            c.label: "search apart" if c.searches_apart() else "search" for c in cases
+        }
         self.labels = list(dict.fromkeys(name for case in cases for name in case.axes))
         self.points = PointTable()
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
@@ -133,9 +137,9 @@ class _Collector:
             self.blocks["series"].append(task.labels | {"source": "sweep"} | table | spread)
 
     def _add_search(self, task: SearchTask, window: dict[float, list[Runs]]) -> None:
-        plan = task.plan
+        plan, source = task.plan, self.search_source[task.labels.get("case")]
         for value, per_network in window.items():
-            self._add_point(task, task.labels | {plan.parameter: value}, "search", per_network)
+            self._add_point(task, task.labels | {plan.parameter: value}, source, per_network)
         tallies = [
             tally([r.outcomes for r in runs], plan.outbreak_size) for runs in window.values()
         ]

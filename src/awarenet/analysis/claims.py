@@ -19,7 +19,7 @@ AGREEMENT = 0.10  # the papers give two digits, and read agreement off their plo
 LEAST_EFFECT = 0.01  # anything smaller could not be seen in those plots
 
 COLUMNS = ["study", "claim", "says", "paper", "measured", "low", "high", "verdict"]
-COLUMNS += ["holds_from", "holds_to", "method", "note"]
+COLUMNS += ["holds_from", "holds_to", "method", "note", "origin"]
 
 
 def band(claim: Claim) -> tuple[float, float]:
@@ -62,6 +62,7 @@ def _judged(results: Results, claim: Claim) -> dict[str, Any]:
         "verdict": "skipped",
     }
     row |= {"holds_from": holds[0], "holds_to": holds[1]}
+    row |= {"origin": "control" if claim.control else "claim"}
     if study.lacks(selections):
         return row | {"note": "the real networks are absent"}
     try:

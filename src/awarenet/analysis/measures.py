@@ -42,7 +42,7 @@ class Measured(NamedTuple):
         existing = self.draws[~np.isnan(self.draws)]
         if np.isnan(self.value) or not len(existing):
             return np.nan, np.nan
-        low, high = np.quantile(existing, [0.025, 0.975])
+        low, high = np.quantile(existing, [0.025, 0.975], method="nearest")
         return float(low), float(high)
 
 
@@ -99,7 +99,8 @@ def _redrawn(rows: pd.DataFrame) -> tuple[Floats, bool]:
 
 def _trend(x: Floats, y: Floats) -> Floats:
     centred = x - x.mean()
-    return np.asarray(y @ centred / (centred @ centred) * np.ptp(x) / np.abs(y.mean(axis=1)))
+    change = y @ centred / (centred @ centred) * np.ptp(x)
+    return np.where(np.ptp(y, axis=1) == 0, 0, change / np.abs(y.mean(axis=1)))
 
 
 def _hump(x: Floats, y: Floats, at: float) -> Floats:
@@ -107,7 +108,7 @@ def _hump(x: Floats, y: Floats, at: float) -> Floats:
 
 
 def _peak(x: Floats, y: Floats) -> Floats:
-    """The top of a parabola through the points around the highest; at an end, that end."""
+    """The top of a parabola around the highest point; at an end, that end; if flat, none."""
     highest, size = y.argmax(axis=1), min(_NEAR_EXTREME, len(x))
     tops = x[highest]
     for index in set(highest.tolist()) - {0, len(x) - 1}:
@@ -115,7 +116,7 @@ def _peak(x: Floats, y: Floats) -> Floats:
         near, here = slice(start, start + size), highest == index
         a, b, _ = np.polyfit(x[near] - x[index], y[here, near].T, 2)
         tops[here] = np.clip(x[index] - np.where(a < 0, b / (2 * a), 0), x[near][0], x[near][-1])
-    return np.asarray(tops)
+    return np.where(np.ptp(y, axis=1) == 0, np.nan, tops)
 
 
 def _first_change(x: Floats, y: Floats) -> Floats:

@@ -77,14 +77,20 @@ class Results:
         known = [name for name in names if name in table]
         table = table[[*labels, "source", *known]].rename(columns=names)
 
-        rows = _matching(table, selection.where, strict)
-        if selection.x:
-            rows = rows.sort_values(selection.x, kind="stable")
+        # A slope needs the next point too, so x is narrowed down only afterwards.
+        x = selection.x
+        later = {name: wanted for name, wanted in selection.where.items() if name == x}
+        first = {name: wanted for name, wanted in selection.where.items() if name != x}
+        rows = _matching(table, first, strict)
+        _matching(rows, later, strict)
+        if x:
+            rows = rows.sort_values(x, kind="stable")
         if selection.relative_to is not None:
             rows = _relative(rows, one_row(_matching(table, selection.relative_to, strict)))
-        if selection.slope and selection.x:
-            lines = lines_of(rows, [name for name in labels if name != selection.x])
-            rows = pd.concat([_slope(line, selection.x) for line in lines.values()])
+        if selection.slope and x:
+            lines = lines_of(rows, [name for name in labels if name != x])
+            rows = pd.concat([_slope(line, x) for line in lines.values()])
+        rows = _matching(rows, later, strict=False)
         return rows.reset_index(drop=True)
 
 
@@ -92,17 +98,15 @@ def labels_of(rows: pd.DataFrame) -> list[str]:
     return list(rows.loc[:, :"source"].columns[:-1])
 
 
-def lines_of(rows: pd.DataFrame, by: Sequence[str]) -> dict[tuple[Any, ...], pd.DataFrame]:
-    """Numbers ascend, and cases keep the study's order."""
+def lines_of(
+    rows: pd.DataFrame, by: Sequence[str], cases: Sequence[str | None] = ()
+) -> dict[tuple[Any, ...], pd.DataFrame]:
+    """Numbers ascend, and cases keep the order given."""
     if not by:
         return {(): rows}
     lines = dict(list(rows.groupby(list(by), sort=False, dropna=False)))
-    order = (
-        {case: rank for rank, case in enumerate(rows.sort_index()["case"].unique())}
-        if "case" in by
-        else {}
-    )
-    return dict(sorted(lines.items(), key=lambda line: [order.get(v, v) for v in line[0]]))
+    rank = {case: index for index, case in enumerate(cases)}
+    return dict(sorted(lines.items(), key=lambda line: [rank.get(v, v) for v in line[0]]))
 
 
 def one_row(rows: pd.DataFrame) -> pd.Series:

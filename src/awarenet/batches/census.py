@@ -1,5 +1,6 @@
 """What of a study is in the store already, and what in the store no study needs."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,6 +43,12 @@ class Surplus:
     cell_files: set[Path] = field(default_factory=set)  # those that hold any unneeded cell
     other_files: list[Path] = field(default_factory=list)
 
+    @property
+    def studies(self) -> set[str]:
+        """Those that had batches which are no longer needed."""
+        receipts = (path.read_text() for path in self.other_files if path.suffix == ".json")
+        return {name for text in receipts for name in re.findall(r'"study": "(.*?)"', text)}
+
     def remove(self, paths: Paths) -> None:
         # Receipts go first: they vouch for cells.
         for path in self.other_files:
@@ -54,7 +61,7 @@ class Surplus:
 
 
 def find_surplus(paths: Paths, batches: Iterable[Batch]) -> Surplus:
-    store, surplus, wanted = Store(paths.cells), Surplus({}), set[Path]()
+    store, surplus, wanted = Store(paths.cells, set_aside=False), Surplus({}), set[Path]()
     for batch in batches:
         wanted |= {paths.receipt(batch.name), *map(paths.networks, batch.ensembles)}
         for task in batch.tasks:

@@ -44,8 +44,7 @@ class Need(NamedTuple):
 
     def seconds_each(self) -> float:
         if self.theory:
-            whole = THEORIES[self.theory].seconds_per_edge * self.point.ensemble.size[1]
-            return whole / 4 if self.wants_curve else whole
+            return THEORIES[self.theory].seconds(self.point.ensemble.size[1], self.wants_curve)
         return self.point.seconds(self.is_critical)
 
 

@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -59,9 +60,10 @@ def run(context: Context) -> None:
     It uses every core unless told otherwise. Examples: `awarenet run -n`,
     `awarenet run --config scale=smoke`, `awarenet run --profile slurm`.
     """
-    arguments = [
-        _shipped_profile(a, b) for a, b in zip(["", *context.args], context.args, strict=False)
+    given = [
+        p for a in context.args for p in (a.split("=", 1) if a.startswith("--profile=") else [a])
     ]
+    arguments = [_shipped_profile(a, b) for a, b in pairwise(["", *given])]
     own = [] if Path("Snakefile").exists() else ["--snakefile", snakefile()]
     if not any(argument.startswith(_SAYS_WHERE) for argument in arguments):
         own += ["--cores", "all"]
@@ -128,7 +130,7 @@ def prune(
     ]
     workflows = [_workflow(overrides | {"scale": scale}) for scale in SCALES]
     if delete and any(Path(".snakemake/locks").glob("*")):
-        raise AwarenetError("a run is using this folder; if none is, `snakemake --unlock` first")
+        raise AwarenetError("a run is using this folder; if none is, `awarenet run --unlock` first")
 
     paths = workflows[0].paths
     surplus = find_surplus(paths, (batch for w in workflows for _, batch in w.batches.values()))
@@ -137,6 +139,9 @@ def prune(
         f"{paths.store}: {surplus.cells:,} cells ({surplus.realizations:,} realizations) and "
         f"{len(surplus.other_files):,} other files ({megabytes:,.1f} MB) are not needed"
     )
+    o.say(f"Kept: {', '.join(workflows[0].studies)}, at seed {workflows[0].config.seed}.")
+    if others := sorted(surplus.studies - workflows[0].studies.keys()):
+        o.say(f"NOT kept: {', '.join(others)}. To keep a study, name its file in studies=[…].")
     if workflows[0].notice():
         o.say("Cells of the real networks count as needed only if network_dir holds them.")
     if delete:

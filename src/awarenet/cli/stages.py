@@ -87,11 +87,9 @@ def thresholds(paths: Paths, study_name: str) -> None:
 
 def figures(paths: Paths, study_name: str) -> None:
     from awarenet.analysis.results import Results
-    from awarenet.figures.render import render
+    from awarenet.figures.render import render_all
 
-    results = Results.open(_study(paths, study_name), paths)
-    for name in results.study.figures():
-        render(results, name, paths.scale / study_name)
+    render_all(Results.open(_study(paths, study_name), paths), paths.scale / study_name)
 
 
 def claims(paths: Paths) -> None:

@@ -55,15 +55,14 @@ def draw_out_of_range(axes: Axes, rows: pd.DataFrame, x: str, colour: Any, tier:
     return flags
 
 
-def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str) -> Legend:
+def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str, log: str) -> Legend:
     """One tile per simulated point, with nothing smoothed or filled in."""
     grid = rows.pivot(index=y, columns=x, values="value")
     limits = {"vmin": 0, "vmax": 1} if 0.5 < rows["value"].max() <= 1 else {}
     tiles = axes.pcolormesh(
-        grid.columns,
-        grid.index,
+        _edges(grid.columns.to_numpy(), "x" in log),
+        _edges(grid.index.to_numpy(), "y" in log),
         grid,
-        shading="nearest",
         cmap=MAP_COLOURS,
         rasterized=True,
         **limits,
@@ -76,3 +75,13 @@ def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str) -> Lege
     size = min(3.5, 120 / max(grid.shape))
     axes.plot(capped[x], capped[y], "x", color="#CC79A7", markersize=size, markeredgewidth=size / 4)
     return {CAPPED: key(marker="x", color="#CC79A7", linestyle="")}
+
+
+def _edges(centres: Any, is_log: bool) -> Any:
+    """Half-way between the tiles' centres, as the axis measures it."""
+    if is_log and centres[0] > 0:
+        return np.exp(_edges(np.log(centres), False))
+    gaps = np.diff(centres) if len(centres) > 1 else np.array([abs(centres[0]) or 1.0])
+    return np.concatenate(
+        [centres - np.append(gaps[0], gaps)[: len(centres)] / 2, centres[-1:] + gaps[-1] / 2]
+    )

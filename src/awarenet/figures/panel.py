@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from awarenet.analysis.measures import measure
-from awarenet.analysis.results import NoSuchRows, Results, labels_of, lines_of
-from awarenet.errors import AwarenetError
+from awarenet.analysis.results import NoSuchRows, Results, lines_of
 from awarenet.figures.marks import Legend, draw_line, draw_map, draw_out_of_range, key
 from awarenet.figures.style import DASHES, Symbols, formula, line_style, plain
 from awarenet.study.displays import Layer, Panel
@@ -56,31 +55,32 @@ class PanelDrawing:
         self._marks()
         self.legend |= self._flags
 
-    def _select(self, layer: Layer, y: str, shown: list[str]) -> pd.DataFrame:
+    def _select(self, layer: Layer, y: str) -> pd.DataFrame:
         cases = self.results.study.experiments[self.results.study.experiment_of(layer)]
         along_search = (
             layer.x == cases[0].parameter and layer.table == "points" and not layer.colour
         )
         rows = self.results.select(layer.values(), y, windows=along_search and not layer.slope)
-        for name in labels_of(rows):
-            if name not in shown and rows.groupby(shown)[name].nunique().max() > 1:
-                raise AwarenetError(f"{name} varies within a line: add it to `by` or `where`")
         quantity = f"slope of {y}" if layer.slope else f"relative {y}" if layer.relative_to else y
         self.numbers.append(rows.assign(quantity=quantity))
         return rows
 
     def _map(self, layer: Layer) -> None:
         x, y, column = str(layer.x), layer.y[0], str(layer.colour)
-        rows = self._select(layer, column, [x, y])
-        self._flags |= draw_map(self.axes, rows, x, y, self.symbols.of(column))
+        rows = self._select(layer, column)
+        self._flags |= draw_map(self.axes, rows, x, y, self.symbols.of(column), self.panel.log)
 
     def _lines(self, layer: Layer, axes: Axes, index: int) -> None:
         lines = {}
         for y in layer.y:
-            rows = self._select(layer, y, [str(layer.x), *layer.by])
-            for values, line in lines_of(rows, layer.by).items():
+            rows = self._select(layer, y)
+            for values, line in lines_of(rows, layer.by, self._case_order(layer)).items():
                 parts = [self.symbols.of(y)] if len(layer.y) > 1 else []
-                parts += map(self.symbols.setting, layer.by, values)
+                parts += [
+                    self.symbols.setting(n, v)
+                    for n, v in zip(layer.by, values, strict=True)
+                    if pd.notna(v)
+                ]
                 lines[", ".join([plain(layer.label), *parts] if layer.label else parts)] = line
 
         kind = self._kind(layer)
@@ -98,6 +98,10 @@ class PanelDrawing:
                     self._flags[self._source(layer)] = key(**kind)
             elif self.panel.also:
                 self.legend[self._source(layer)] = key(**style)
+
+    def _case_order(self, layer: Layer) -> list[str | None]:
+        study = self.results.study
+        return [case.label for case in study.experiments[study.experiment_of(layer)]]
 
     def _kind(self, layer: Layer) -> dict[str, Any]:
         if not layer.theory:

@@ -24,9 +24,22 @@ from awarenet.models.compartments.model import ContinuousModel
 from awarenet.output import as_csv, write_text
 from awarenet.spec import explained
 from awarenet.study.displays import Panel
+from awarenet.study.paths import FIGURE_FORMATS
 
 _CHARACTERS_PER_INCH = 15
 _LEGEND_ROW_INCHES = 0.17
+
+
+def render_all(results: Results, folder: Path) -> None:
+    """Figures that an earlier form of the study had are removed: they would pass for current."""
+    names, record = list(results.study.figures()), folder / ".figures"
+    earlier = record.read_text().split() if record.exists() else []
+    for name in set(earlier) - set(names):
+        for kind in FIGURE_FORMATS:
+            (folder / f"{name}.{kind}").unlink(missing_ok=True)
+    write_text(record, "\n".join(names))
+    for name in names:
+        render(results, name, folder)
 
 
 def render(results: Results, name: str, folder: Path) -> None:

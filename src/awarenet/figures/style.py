@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
 from awarenet.errors import AwarenetError
+from awarenet.models.compartments.diagram import NAME
 from awarenet.output import write_bytes
 
 PANEL_INCHES = (3.5, 2.9)
@@ -102,7 +103,7 @@ class Symbols:
         )
 
     def expression(self, text: str) -> str:
-        named = re.sub(r"(?<![\w.])[^\W\d]\w*", lambda word: self.of(word[0]), text)
+        named = re.sub(NAME, lambda word: self.of(word[0]), text)
         return re.sub(r"\s*\*\s*", "\u2009", named)
 
 

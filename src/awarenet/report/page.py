@@ -40,7 +40,9 @@ def write_report(all_results: list[Results], paths: Paths, notice: str) -> None:
     page = environment.get_template("page.html").render(
         config=paths.config,
         notice=notice,
-        claims=sorted(claims, key=lambda claim: VERDICTS.index(claim["verdict"])),
+        claims=sorted(
+            claims, key=lambda claim: (claim["origin"], VERDICTS.index(claim["verdict"]))
+        ),
         tally=tally_of(claims),
         rule={"agreement": AGREEMENT, "effect": LEAST_EFFECT, "confidence": CONFIDENCE},
         studies=[_study(results, paths) for results in all_results],

@@ -15,8 +15,14 @@ def read_claims(path: Path) -> list[dict[str, str]]:
 
 
 def tally_of(claims: list[dict[str, str]]) -> dict[str, int]:
-    counts = Counter(claim["verdict"] for claim in claims)
+    """Our own controls are no claims of the papers, and are not counted."""
+    counts = Counter(claim["verdict"] for claim in claims if claim["origin"] != "control")
     return {name: counts[name] for name in ("reproduced", "differs", "inconclusive", "skipped")}
+
+
+def worded_tally(claims: list[dict[str, str]]) -> str:
+    tally = tally_of(claims)
+    return f"{sum(tally.values())} claims: " + ", ".join(f"{n} {name}" for name, n in tally.items())
 
 
 def closing_lines(workflow: Workflow) -> str:
@@ -26,6 +32,10 @@ def closing_lines(workflow: Workflow) -> str:
         return ""
     lines = [f"Report: {paths.report}"]
     if claims := read_claims(paths.claims):
-        counts = ", ".join(f"{count} {name}" for name, count in tally_of(claims).items())
-        lines.append(f"Verdicts on {len(claims)} claims: {counts}")
+        lines.append(f"Verdicts on {worded_tally(claims)}")
+    lines += [
+        f"{name} sweeps nothing, so it has no figure: see its points.csv and thresholds.csv"
+        for name, study in workflow.studies.items()
+        if study.keys.figures is None and not workflow.figures[name] and not study.absent
+    ]
     return "\n".join(filter(None, [*lines, workflow.notice()]))

@@ -4,7 +4,6 @@ import logging
 import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -16,6 +15,7 @@ from awarenet.store import files
 log = logging.getLogger(__name__)
 
 DAMAGED = ".damaged"
+_MOST_BYTES, _BYTES_PER_CELL = 500_000_000, 1500  # of cells held in memory
 
 
 class Cell(NamedTuple):
@@ -119,7 +119,7 @@ class Store:
         self.folder = folder
         self._sets_aside = set_aside
         self._bad: set[Path] = set()
-        self._read = lru_cache(maxsize=8)(read_cells)
+        self._loaded: dict[Path, tuple[int, dict[str, list[Cell]]]] = {}  # oldest first
         self._scan()
 
     def __bool__(self) -> bool:
@@ -142,6 +142,17 @@ class Store:
             except files.Damaged as error:
                 self._give_up(entry.path, error)
             self._scan()
+
+    def _read(self, path: Path) -> dict[str, list[Cell]]:
+        """Bounded by size, not by files: a killed job leaves many small ones, all in use."""
+        if path not in self._loaded:
+            groups = read_cells(path)
+            runs = (cell.runs for cells in groups.values() for cell in cells)
+            size = sum(_BYTES_PER_CELL + r.sums.nbytes + 8 * len(r) * len(r.outcomes) for r in runs)
+            while self._loaded and size + sum(s for s, _ in self._loaded.values()) > _MOST_BYTES:
+                del self._loaded[next(iter(self._loaded))]
+            self._loaded[path] = size, groups
+        return self._loaded[path][1]
 
     def _scan(self) -> None:
         self._index: dict[str, list[Entry]] = {}

@@ -1,13 +1,13 @@
 """Checks that figures and claims ask for results that the study will have, before any job runs."""
 
-from collections.abc import Collection
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING, Any
 
 from awarenet.errors import AwarenetError, suggest
 from awarenet.models.compartments.model import ContinuousModel
 from awarenet.simulation.series import series_columns
 from awarenet.spec import explained
-from awarenet.study.displays import Figure, Selection
+from awarenet.study.displays import Figure, Selection, Where
 from awarenet.study.experiments import Case
 from awarenet.theory.registry import THEORIES
 
@@ -28,17 +28,17 @@ def check_figure(study: "Study", figure: Figure) -> None:
             for layer in panel.layers():
                 if layer.x is None:
                     raise AwarenetError("x: this key is required")
-                check_selection(
-                    study, layer.values(), (*layer.by, *(layer.y if layer.colour else ()))
-                )
+                shown = (layer.x, *layer.by, *(layer.y if layer.colour else ()))
+                if len(set(shown)) < len(shown) or (layer.colour and "case" in shown):
+                    raise AwarenetError("x, `by` and a map's y should be different parameters")
+                check_selection(study, layer.values(), free=shown)
             for mark in panel.marks:
                 for selection in mark.measure.selections():
-                    check_selection(study, selection)
+                    check_selection(study, selection, free=mark.measure.free_axes())
 
 
-def check_selection(
-    study: "Study", selection: Selection, more_labels: Collection[str] = ()
-) -> None:
+def check_selection(study: "Study", selection: Selection, free: Collection[str] | None) -> None:
+    """Swept names other than the `free` ones must be held at one value."""
     cases = _cases(study, selection)
     if not cases:
         return
@@ -49,7 +49,7 @@ def check_selection(
         labels -= parameters
     else:
         labels |= parameters | ({"t"} if selection.table == "series" else set())
-    for name in (selection.x, *selection.where, *(selection.relative_to or ()), *more_labels):
+    for name in (selection.x, *selection.where, *(selection.relative_to or ()), *(free or ())):
         if name is not None:
             _require(name, sorted(labels), "swept parameter")
     for name, condition in (*selection.where.items(), *(selection.relative_to or {}).items()):
@@ -57,11 +57,36 @@ def check_selection(
             raise AwarenetError(
                 f"where.{name}: expected values or {{from: 0, to: 1}}, not {condition!r:.60}"
             )
+    if selection.x == "case":
+        raise AwarenetError("x: it should be a number; cases go into `by` or `where`")
+    if free is not None:
+        for name in sorted(labels - set(free)):
+            if _varies(name, cases, selection.where):
+                raise AwarenetError(
+                    f"{name} varies here: give it one value in `where`, or use `by`"
+                )
     if selection.theory:
         _require(selection.theory, [name for case in cases for name in case.theories()], "theory")
     columns = [name for case in cases for name in _columns(case, selection)]
     for name in selection.y:
         _require(name, columns, f"column of the {selection.table} table")
+
+
+def _varies(name: str, cases: list[Case], where: Where) -> bool:
+    def kept(key: str, values: Iterable[Any]) -> set[Any]:
+        wanted = where.get(key)
+        if isinstance(wanted, dict):
+            return {value for value in values if wanted["from"] <= value <= wanted["to"]}
+        named = wanted if isinstance(wanted, list) else [wanted]
+        return {v for v in values if wanted is None or v in named or v in map(str, named)}
+
+    chosen = [case for case in cases if kept("case", [case.label])]
+    if name == "case":
+        return len(chosen) > 1
+    own = (
+        c.first_point()[0].settings.times if name == "t" else c.axes.get(name, ()) for c in chosen
+    )
+    return any(len(kept(name, values)) > 1 for values in own)
 
 
 def _is_condition(name: str, condition: object) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from awarenet.errors import AwarenetError, suggest
 from awarenet.project import shipped
@@ -30,7 +30,9 @@ def _usable_name(name: str) -> str:
     return name
 
 
-Folder = Annotated[Path, AfterValidator(_usable_folder)]
+Folder = Annotated[
+    Path, BeforeValidator(lambda v: str(v) if type(v) is int else v), AfterValidator(_usable_folder)
+]
 Name = Annotated[str, AfterValidator(_usable_name)]
 
 

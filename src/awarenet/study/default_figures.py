@@ -1,7 +1,11 @@
 """The figures of a study that names none: curves, phase diagrams, thresholds and time series."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from awarenet.study.displays import Figure
 from awarenet.study.experiments import Case
@@ -10,62 +14,92 @@ from awarenet.theory.registry import THEORIES
 MOST_LINES = 8
 _LOCATED_BY = {"outbreak": "outbreak", "variability": "variability", "susceptibility": "chi"}
 
+Keys = dict[str, Any]
+
 
 def default_figures(experiments: dict[str, list[Case]]) -> dict[str, Figure]:
-    figures = [figure for name, cases in experiments.items() for figure in _figures(name, cases)]
+    alike = defaultdict(list)  # cases that can share a figure
+    for name, cases in experiments.items():
+        for case in cases:
+            point, is_complete = case.first_point()
+            swept = tuple(axis for axis, values in case.axes.items() if len(values) > 1)
+            series = point.model.observables() if point.settings.times else ()
+            search = case.search and (case.parameter, case.estimator(), case.searches_apart())
+            alike[name, swept, is_complete, series, search, tuple(case.theories())].append(case)
+    figures = [f for (name, *_), cases in alike.items() for f in _Designer(name, cases).figures()]
     return {f"fig{number}": Figure.parse(figure) for number, figure in enumerate(figures, 1)}
 
 
-def _figures(experiment: str, cases: list[Case]) -> Iterator[dict[str, Any]]:
-    case, base = cases[0], dict[str, Any](experiment=experiment)
-    point, is_complete = case.first_point()
-    axes: dict[str, list[Any]] = {name: list(v) for name, v in case.axes.items() if len(v) > 1}
-    numeric, theories = list(axes), case.theories()
-    if len(cases) > 1:
-        axes["case"] = [each.label for each in cases]
-    others = [name for name in numeric if name != case.parameter]
+class _Designer:
+    def __init__(self, experiment: str, cases: list[Case]) -> None:
+        self.case = case = cases[0]
+        self.point, self.is_complete = case.first_point()
+        self.numeric = [name for name, values in case.axes.items() if len(values) > 1]
+        self.others = [name for name in self.numeric if name != case.parameter]
+        self.axes: dict[str, list[Any]] = {
+            name: sorted({value for each in cases for value in each.axes[name]})
+            for name in self.numeric
+        }
+        self.base: Keys = {"experiment": experiment, "where": {}}
+        if case.label is not None:
+            self.axes["case"] = [each.label for each in cases]
+            self.base["where"] = {"case": self.axes["case"]}
+        self.thresholds: list[str | None] = [*[None] * bool(case.search), *case.theories()]
 
-    def lines(x: str, *ignored: str) -> dict[str, Any]:
-        by = {name: values for name, values in axes.items() if name not in (x, *ignored)}
-        each = max(1, int(MOST_LINES ** (1 / max(1, len(by))) + 1e-9))
-        shown = {name: _spread(values, each) for name, values in by.items() if len(values) > each}
-        return base | {"x": x, "by": list(by), "where": shown}
+    def figures(self) -> Iterator[Keys]:
+        yield from self._curves()
+        if self.is_complete and [len(self.axes[name]) > 2 for name in self.numeric] == [True] * 2:
+            yield {"caption": "Phase diagram of the final prevalence.", "panels": self._maps()[:24]}
+        if self.thresholds and self.others:
+            first, *rest = ({"theory": name} for name in self.thresholds)
+            lines = self._lines(self.others[-1], self.case.parameter)
+            panel = lines | first | {"y": "threshold", "also": rest}
+            yield {"caption": "The threshold.", "panels": [panel]}
+        if self.is_complete and self.point.settings.times:
+            panels = [self._lines("t") | {"y": name} for name in self.point.model.observables()]
+            yield {"caption": "Averages against time.", "columns": 3, "panels": panels}
 
-    is_along_parameter = case.parameter in numeric or (case.search and not (is_complete and others))
-    if is_along_parameter or (is_complete and others):
-        curves = lines(case.parameter if is_along_parameter else others[-1])
-        drawn = [
-            name
-            for name in theories
-            if "rho" in THEORIES[name].columns and case.parameter in numeric
-        ]
-        panels = [curves | {"y": "rho", "also": [{"theory": name} for name in drawn]}]
-        if case.search and is_along_parameter:
-            panels.append(
-                curves | {"y": _LOCATED_BY[case.search.estimator or point.model.estimator()]}
-            )
+    def _curves(self) -> Iterator[Keys]:
+        case, is_swept = self.case, self.case.parameter in self.numeric
+        if is_swept or (case.search and not (self.is_complete and self.others)):
+            lines = self._lines(case.parameter)
+            theories = [name for name in case.theories() if "rho" in THEORIES[name].columns]
+            panels = [lines | {"also": [{"theory": name} for name in theories if is_swept]}]
+            if case.search and not case.searches_apart():
+                panels.append(lines | {"y": _LOCATED_BY[case.estimator()]})
+        elif self.is_complete and self.others:
+            panels = [self._lines(self.others[-1])]
+        else:
+            return
         yield {"caption": "The final prevalence.", "panels": panels}
 
-    thresholds = [None] * bool(case.search) + list[Any](theories)
-    if is_complete and len(numeric) == 2 and all(len(axes[name]) > 2 for name in numeric):
-        x, y = (others[0], case.parameter) if case.parameter in numeric else numeric
-        overlays = [
-            {"y": "threshold", "theory": name} for name in thresholds if y == case.parameter
-        ]
-        panel = base | {"x": x, "y": y, "colour": "rho", "also": overlays}
-        panels = [panel | {"where": {"case": c}, "title": c} for c in axes.get("case", [])] or [
-            panel
-        ]
-        yield {"caption": "Phase diagram of the final prevalence.", "panels": panels[:24]}
+    def _maps(self) -> list[Keys]:
+        parameter = self.case.parameter
+        x, y = (self.others[0], parameter) if parameter in self.numeric else self.numeric
+        lines = [{"y": "threshold", "theory": name} for name in self.thresholds if y == parameter]
+        log = "x" * self._is_geometric(x) + "y" * self._is_geometric(y)
+        panel = self.base | {"x": x, "y": y, "colour": "rho", "also": lines, "log": log}
+        cases = self.axes.get("case", [])
+        return [panel | {"where": {"case": case}, "title": case} for case in cases] or [panel]
 
-    if thresholds and others:
-        panel = lines(others[-1], case.parameter) | {"y": "threshold", "theory": thresholds[0]}
-        panel["also"] = [{"theory": name} for name in thresholds[1:]]
-        yield {"caption": "The threshold.", "panels": [panel]}
+    def _lines(self, x: str, *ignored: str) -> Keys:
+        by = {name: values for name, values in self.axes.items() if name not in (x, *ignored)}
+        counts = {name: len(values) for name, values in by.items()}
+        while math.prod(counts.values()) > MOST_LINES:
+            counts[max(counts, key=counts.__getitem__)] -= 1
+        shown = {name: _spread(values, counts[name]) for name, values in by.items()}
+        return self.base | {
+            "x": x,
+            "by": list(by),
+            "where": shown,
+            "log": "x" * self._is_geometric(x),
+        }
 
-    if is_complete and point.settings.times:
-        panels = [lines("t") | {"y": name} for name in point.model.observables()]
-        yield {"caption": "Averages against time.", "columns": 3, "panels": panels}
+    def _is_geometric(self, name: str) -> bool:
+        values = np.array(self.axes.get(name, []))
+        if len(values) < 3 or values[0] <= 0 or values[-1] < 10 * values[0]:
+            return False
+        return bool(np.allclose(values[1:] / values[:-1], values[1] / values[0], rtol=0.1))
 
 
 def _spread(values: list[Any], count: int) -> list[Any]:

@@ -2,11 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from awarenet.spec import Count, Number, Positive, Spec
+from awarenet.spec import Count, Names, Number, Positive, Spec
 
-Words = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
 Limits = tuple[Number | None, Number | None]
 
 # A number or a case, a list of them, or {from: …, to: …}.
@@ -18,7 +17,7 @@ class Selection(Spec):
 
     experiment: str | None = None
     x: str | None = None
-    y: Words = ("rho",)
+    y: Names = ("rho",)
     where: Where = Field(default_factory=dict)
     theory: str | None = None
     slope: bool = False  # dy/dx between neighbouring points, at the lower x
@@ -73,6 +72,12 @@ class Measure(Selection):
             raise ValueError("a measure takes one y")
         return self
 
+    def free_axes(self) -> tuple[str, ...] | None:
+        """The swept names that may vary within the selection; None if any may."""
+        if self.kind in ("largest", "excess", "gap"):
+            return None
+        return () if self.kind == "value" or self.x is None else (self.x,)
+
     def selections(self) -> list[Selection]:
         own = Selection.parse({key: getattr(self, key) for key in Selection.model_fields})
         return [own] if self.against is None else [own, own.varied(self.against)]
@@ -83,6 +88,7 @@ class Claim(Spec):
     measure: Measure
     expect: Literal["positive", "negative", "same", "zero"] | Number
     tolerance: Positive | None = None
+    control: bool = False  # a check of our own, which the paper does not state
 
 
 class Mark(Spec):
@@ -93,7 +99,7 @@ class Mark(Spec):
 
 
 class Layer(Selection):
-    by: Words = ()
+    by: Names = ()
     colour: str | None = None  # makes it a map of this column over x and y
     label: str | None = None
     inset: bool = False
@@ -108,7 +114,7 @@ class Panel(Layer):
     diagram: bool = False  # draw the model's transitions instead of results
     also: tuple[dict[str, Any], ...] = ()
     marks: tuple[Mark, ...] = ()
-    phases: Words = ()  # names for the stretches between the marks
+    phases: Names = ()  # names for the stretches between the marks
     symbol: str | None = None  # for the y axis
     log: Literal["x", "y", "xy", ""] = ""
     xlim: Limits = (None, None)

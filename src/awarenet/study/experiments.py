@@ -6,13 +6,14 @@ Keys come in layers: the study's, an experiment's and a case's. Each overrides t
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from awarenet.errors import AwarenetError, suggest
+from awarenet.models.base import Estimator
 from awarenet.models.settings import INITIAL_KEYS, RunSettings
 from awarenet.networks.awareness import PowerLawAwareness
 from awarenet.simulation.interface import MAX_REALIZATIONS
@@ -27,6 +28,8 @@ from awarenet.theory.registry import PARAMETER, theories_for, theory_named
 
 SECTIONS = ("model", "network", "awareness", "run")
 MAX_CELLS = 20_000_000
+_WHOLE_NUMBERS = {f"network.{key}" for key in ("nodes", "degree", "min_degree", "max_degree")}
+_WHOLE_NUMBERS |= {"run.initial_count"}
 _FRESH_START = {"name", "kind", "file", "dataset"}  # a section with one of these inherits nothing
 
 
@@ -42,18 +45,41 @@ class Layer(Spec):
     theory: bool | str | tuple[str, ...] = False
     theory_points: Annotated[Integer, Field(ge=2, le=10_000)] = 11
 
+    @field_validator("model", "network", "run", "sweep", mode="before")
+    @classmethod
+    def _bare_key(cls, value: Any) -> Any:
+        return {} if value is None else value
+
     def under(self, upper: "Layer") -> "Layer":
         """These keys, overridden by those that `upper` sets."""
         merged = {key: getattr(self, key) for key in Layer.model_fields}
-        for key in upper.model_fields_set & merged.keys():
+        for key in (upper.model_fields_set & merged.keys()) - {"sweep"}:
             old, new = merged[key], getattr(upper, key)
             if key == "threshold" and new is True:
                 new = old or True
             elif isinstance(old, dict) and isinstance(new, dict) and not _FRESH_START & new.keys():
-                dropped = INITIAL_KEYS if new.keys() & set(INITIAL_KEYS) else ()
-                new = {name: value for name, value in old.items() if name not in dropped} | new
+                new = _overridden(old, new)
             merged[key] = new
+
+        fixed = {
+            f"{section}.{key}" for section in SECTIONS for key in getattr(upper, section) or ()
+        }
+        if isinstance(parameters := upper.model.get("parameters"), dict):
+            fixed |= {f"model.{key}" for key in parameters}
+        is_cleared = "sweep" in upper.model_fields_set and not upper.sweep
+        inherited = {} if is_cleared else self.sweep
+        kept = {k: v for k, v in inherited.items() if not {k, f"model.{k}"} & fixed}
+        merged["sweep"] = {k: v for k, v in (kept | upper.sweep).items() if v is not None}
         return Layer.model_construct(self.model_fields_set | upper.model_fields_set, **merged)
+
+
+def _overridden(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """Key by key, `parameters` too. One way of giving the seeds replaces another."""
+    dropped = INITIAL_KEYS if new.keys() & set(INITIAL_KEYS) else ()
+    merged = {name: value for name, value in old.items() if name not in dropped} | new
+    if isinstance(old.get("parameters"), dict) and isinstance(new.get("parameters"), dict):
+        merged["parameters"] = old["parameters"] | new["parameters"]
+    return merged
 
 
 class ExperimentKeys(Layer):
@@ -81,7 +107,7 @@ class Case:
                     raise AwarenetError(
                         f"unknown section {section!r}; {suggest(section, SECTIONS)}"
                     )
-                axes[name.removeprefix("model.")] = expand(given)
+                axes[name.removeprefix("model.")] = expand(given, whole=name in _WHOLE_NUMBERS)
         n_points = math.prod(map(len, axes.values()))
         if n_points > MAX_POINTS or n_points * keys.networks > MAX_CELLS:
             raise AwarenetError(
@@ -101,6 +127,22 @@ class Case:
     def first_point(self) -> tuple[Point, bool]:
         return self._point({name: values[0] for name, values in self.axes.items()})
 
+    def check(self) -> None:
+        """Make the first tasks: what is wrong with any is wrong with them, but for swept values."""
+        first = {name: values[:1] for name, values in self.axes.items()}
+        list(replace(self, axes=first).tasks())
+
+    def estimator(self) -> Estimator:
+        return (self.search and self.search.estimator) or self.first_point()[0].model.estimator()
+
+    def searches_apart(self) -> bool:
+        """Whether the search's runs are quasi-stationary while the sweep's are plain."""
+        first = {name: values[0] for name, values in self.axes.items()}
+        (point, is_complete), given = self._point(first), self._settings(first)
+        return bool(
+            is_complete and self.search and self.search.complete(point.model, given)[1] != given
+        )
+
     def fixed_parameters(self) -> dict[str, Any]:
         """The resolved sections, without what is swept or searched."""
         point, is_complete = self.first_point()
@@ -118,6 +160,8 @@ class Case:
 
     def theories(self) -> list[str]:
         model, given = self.first_point()[0].model, self.keys.theory
+        if given is True and not theories_for(model):
+            raise AwarenetError("theory: there is none for this model")
         if isinstance(given, bool):
             return theories_for(model) if given else []
         return [given] if isinstance(given, str) else list(given)
@@ -175,7 +219,7 @@ class Case:
         swept = {
             key.partition(".")[2]: v for key, v in values.items() if key.startswith(f"{name}.")
         }
-        return (getattr(self.keys, name) or {}) | swept
+        return _overridden(getattr(self.keys, name) or {}, swept)
 
     def _settings(self, values: dict[str, float]) -> RunSettings:
         with explained("run"):
@@ -205,6 +249,8 @@ class Case:
         with explained("model"):
             spare |= {"alpha": 0.0} if awareness else {}
             model, missing = parse_model(self.keys.model, numbers, spare, self.folder)
+        if awareness and self.parameter == "alpha":
+            raise AwarenetError("threshold: alpha cannot be searched while `awareness` sets it")
         if awareness and not (model.allows_node_awareness and "alpha" in missing):
             raise AwarenetError("awareness: it needs the model rsis, with alpha left out")
 

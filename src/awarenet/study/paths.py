@@ -5,6 +5,8 @@ from pathlib import Path
 
 from awarenet.study.config import Config
 
+FIGURE_FORMATS = ("png", "pdf", "csv")
+
 
 @dataclass(frozen=True)
 class Paths:

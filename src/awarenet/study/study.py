@@ -88,7 +88,7 @@ class Study:
             sections = case.fixed_parameters()
             for key in ("times", "quasi_stationary"):
                 sections["run"].pop(key, None)
-            search = case.search and case.search.model_dump(exclude={"low", "high", "realizations"})
+            search = case.search and case.search.model_dump(exclude={"realizations"})
             physics.append([case.label, sections, sorted(case.axes), search])
         return "p" + digest(physics, 7)  # the letter keeps YAML from reading it as a number
 
@@ -109,7 +109,7 @@ def load_study(path: Path, config: Config) -> Study:
                     cases.append(
                         Case.parse(label, keys.under(own).under(layer), config, path.parent)
                     )
-                    cases[-1].first_point()
+                    cases[-1].check()
             experiments[name] = cases
         except Absent as error:
             absent[name] = str(error)
@@ -123,7 +123,7 @@ def load_study(path: Path, config: Config) -> Study:
     for name, claim in keys.claims.items():
         with explained(f"{path}: claims.{name}.measure"):
             for selection in claim.measure.selections():
-                check_selection(study, selection)
+                check_selection(study, selection, free=claim.measure.free_axes())
     return study
 
 

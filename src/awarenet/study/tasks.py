@@ -94,8 +94,9 @@ class TheoryTask:
         return self.replicas * (1 + len(self.grid))
 
     def seconds(self) -> float:
-        each = THEORIES[self.theory].seconds_per_edge * self.point.ensemble.size[1] + CELL_SECONDS
-        return self.replicas * each * (1 + len(self.grid) / 4)
+        theory, n_edges = THEORIES[self.theory], self.point.ensemble.size[1]
+        each = theory.seconds(n_edges) + len(self.grid) * theory.seconds(n_edges, True)
+        return self.replicas * each + self.cells() * CELL_SECONDS
 
 
 Task = SweepTask | SearchTask | TheoryTask

@@ -27,6 +27,10 @@ class UserRule:
             )
         rule = cls(find_file(file, study_folder), function)
         _function(rule)
+        try:
+            rule(0, 0.5)
+        except Exception as error:  # time series average q over all healthy nodes
+            raise AwarenetError(f"{function}(0, 0.5) fails ({error}), but m can be 0") from None
         return rule
 
     def __call__(self, m: int, alpha: float) -> float:

@@ -45,12 +45,12 @@ class Range(Spec):
         return [float(f"{value:.12g}") for value in grid]
 
 
-def expand(given: Any) -> tuple[float, ...]:
-    """A number, a range, or a list of both, as ascending distinct numbers."""
+def expand(given: Any, whole: bool = False) -> tuple[float, ...]:
+    """A number, a range or a list of both, as ascending distinct numbers. `whole` rounds ranges."""
     values: set[float] = set()
     for item in given if isinstance(given, list | tuple) else [given]:
         if isinstance(item, dict):
-            values.update(Range.parse(item).values())
+            values.update(float(round(v)) if whole else v for v in Range.parse(item).values())
         elif isinstance(item, int | float) and not isinstance(item, bool) and abs(item) < 1e300:
             values.add(float(item))
         else:

@@ -11,12 +11,10 @@ from typing import Any
 from awarenet.errors import AwarenetError
 from awarenet.hashing import code_digest, digest
 from awarenet.study.config import Config, load_config
-from awarenet.study.paths import Paths
+from awarenet.study.paths import FIGURE_FORMATS, Paths
 from awarenet.study.plan import Batch, plan_batches
 from awarenet.study.study import Study, load_study
 from awarenet.version import __version__
-
-FIGURE_FORMATS = ("png", "pdf", "csv")
 
 
 class Workflow:
@@ -111,7 +109,7 @@ def left_out_notice(studies: list[Study], config: Config) -> str:
     names = [f"{study.name}/{figure}" for study in studies for figure in study.left_out()]
     return (
         f"Left out: {' and '.join(names) or 'some experiments'}, as the real networks are not in "
-        f"{config.network_dir}. Get them with `snakemake --cores 1 fetch_networks`, or point to "
+        f"{config.network_dir}. Get them with `awarenet run fetch_networks`, or point to "
         "your copies with `--config network_dir=FOLDER`."
     )
 

@@ -20,7 +20,10 @@ class Theory(NamedTuple):
     curve: Callable[[Any, Network, RunSettings], dict[str, float]] | None = None
     columns: tuple[str, ...] = ()  # of the curve
     networks: int = 100  # a study averages it over at most so many
-    seconds_per_edge: float = 1e-8  # for a threshold; a point of the curve costs a quarter
+    seconds_per_edge: float = 1e-8
+
+    def seconds(self, n_edges: float, is_curve_point: bool = False) -> float:
+        return self.seconds_per_edge * n_edges / (4 if is_curve_point else 1)
 
 
 THEORIES = {

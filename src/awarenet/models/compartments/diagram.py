@@ -6,10 +6,10 @@ import operator
 from collections.abc import Mapping
 from typing import Annotated, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.spec import Spec
+from awarenet.spec import Names, Spec
 
 MAX_STATES = 16
 
@@ -20,7 +20,7 @@ _OPERATORS = {
     ast.Div: operator.truediv,
 }
 
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+NAME = r"(?<![\w.])[^\W\d]\w*"  # of a parameter within a rate; the e of 1e-3 is none
 
 
 class Transition(Spec):

@@ -1,17 +1,23 @@
 """Continuous-time compartment models, which one table-driven kernel runs."""
 
+import re
 from typing import Any, Self
 
 from pydantic import model_validator
 
-from awarenet.errors import AwarenetError
+from awarenet.errors import AwarenetError, suggest
 from awarenet.models.base import Estimator, Model, Runner
-from awarenet.models.compartments.diagram import Diagram, Names, Transition
+from awarenet.models.compartments.diagram import NAME, Diagram, Transition
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
-from awarenet.spec import Rate
+from awarenet.spec import Names, Rate
 
-_RESERVED = ("rho", "time", "capped", "t", "runs", "case", "chi", "variability", "rho_variance")
+# The other columns of the results.
+_RESERVED = re.compile(
+    "rho|time|capped|t|runs|case|chi|variability|rho_variance|outbreak|intermediate|experiment"
+    "|source|nodes|networks?|point|value|low|high|threshold|status|estimator|tally|is_first"
+    "|panel|quantity|.*(_low|_high|_runs|deviations)"
+)
 
 
 class ContinuousModel(Model):
@@ -92,9 +98,13 @@ class Compartments(ContinuousModel):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        used = sorted({name for t in self.transitions for name in re.findall(NAME, t.rate)})
+        for name in self.parameters:
+            if name not in used:
+                raise ValueError(f"the parameter {name!r} is in no rate; {suggest(name, used)}")
         self.rates()
         for name in (*self.states, *self.parameters):
-            if name in _RESERVED or (name in self.states and name in self.parameters):
+            if _RESERVED.fullmatch(name) or (name in self.states and name in self.parameters):
                 raise ValueError(f"the name {name!r} is taken by another column of the results")
         return self
 
