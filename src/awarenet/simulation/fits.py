@@ -74,9 +74,9 @@ def fit(
             return Threshold(value, *interval, "found", estimator, *counts, log.deviations * value)
         status = "above range"
     # A step lies beyond the whole window, but a peak may hide in its noise.
-    first, last = values[[0, -1] if estimator == "outbreak" else [-1, 0]].tolist()
-    bounds = (0.0, first) if status == "below range" else (last, math.inf)
-    return Threshold(math.nan, *bounds, status, estimator, *counts)
+    under, over = values[[0, -1] if estimator == "outbreak" else [-1, 0]].tolist()
+    low, high = (0.0, under) if status == "below range" else (over, math.inf)
+    return Threshold(math.nan, low, high, status, estimator, *counts)
 
 
 def mirrored(tallies: Floats) -> Floats:

@@ -23,6 +23,9 @@ from awarenet.spec import Count, Number, Positive, Spec
 OCTAVE = 256  # lattice sites per doubling: steps of 0.27 %
 PILOT_NETWORKS = 8
 WINDOW_POINTS = {"outbreak": 6, "variability": 9, "susceptibility": 9}
+# The share of a peak's height at which its window ends. The fit's bias grows with the window and
+# must stay under its noise, which is far less for Δ. A window too narrow for its noise is widened.
+_WINDOW_FLOOR = {"variability": 0.8, "susceptibility": 0.7}
 
 
 class Search(Spec):
@@ -171,7 +174,7 @@ class _Scout:
             if min(nearby) >= 0.6 * max(nearby) or step <= 4:
                 break
             step //= 2
-        floor = 0.7 * max(nearby)
+        floor = _WINDOW_FLOOR[self.plan.estimator] * max(nearby)
         first = yield from self.edge(top, -step, lambda height: height <= floor, refinements=2)
         last = yield from self.edge(top, step, lambda height: height <= floor, refinements=2)
         return first, last
