@@ -31,9 +31,11 @@ def test_statistics_follow_their_definitions(rows):
     assert totals[statistics.CAPPED] == (RHO > 0.8).sum()
 
 
-def test_fluctuations_within_quasi_stationary_runs_count():
-    totals = tallied(RHO, rho_variance=0.01).sum(axis=0)
-    assert statistics.susceptibility(totals) == pytest.approx((RHO.var() + 0.01) / RHO.mean())
+@pytest.mark.parametrize("rows", [RHO, RHO.reshape(1, -1)], ids=["networks", "one network"])
+def test_quasi_stationary_fluctuations_are_those_within_runs_and_within_networks(rows):
+    totals = tallied(rows, rho_variance=0.01).sum(axis=0)
+    variance = rows.var(axis=1).mean() + 0.01
+    assert statistics.susceptibility(totals) == pytest.approx(variance / RHO.mean())
 
 
 @pytest.mark.parametrize("rho", [0, 0.1])
