@@ -1,0 +1,42 @@
+"""Time per state change, beside the bare neighbour updates that a change needs.
+
+The floor updates the neighbours of uniformly chosen nodes. Those that do change have more.
+"""
+
+from collections.abc import Iterator
+from time import process_time
+
+import numpy as np
+
+from awarenet.compiling import entry_point
+from awarenet.models.neighbours import add_to_neighbours, gathering_room
+from awarenet.models.request import Nodes
+from benchmarks.changes import WORKLOADS
+from benchmarks.race import usual_network
+from benchmarks.table import Row, duration
+
+COLUMNS = ("Kernel", "Per state change", "Its bare neighbour updates", "Ratio")
+RUNS, WALKS = 30, 2_000_000
+
+
+@entry_point
+def _walk(offsets: Nodes, neighbours: Nodes, nodes: Nodes, counts: Nodes, room: Nodes) -> None:
+    add_to_neighbours(offsets, neighbours, nodes, counts, 1, room)
+
+
+def rows(effort: float) -> Iterator[Row]:
+    network, rounds = usual_network(), max(1, round(30 * effort))
+    nodes = np.random.default_rng(1).integers(network.n_nodes, size=WALKS, dtype=np.uint32)
+    counts, room = np.zeros(network.n_nodes, np.uint32), gathering_room(network)
+
+    def walking() -> float:
+        started = process_time()
+        _walk(network.offsets, network.neighbours, nodes, counts, room)
+        return process_time() - started
+
+    walking()  # compiles
+    for name, work in WORKLOADS.items():
+        changes = work.changes(network, RUNS)
+        turns = [(work.seconds(network, RUNS), walking()) for _ in range(rounds)]
+        ours, bare = np.mean(turns, axis=0) * (1 / changes, work.walks_per_change / WALKS)
+        yield name, duration(ours), duration(bare), f"{ours / bare:.1f}×"
