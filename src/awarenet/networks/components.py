@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from awarenet.networks.network import Network
 
 
-def adjacency(network: Network) -> Any:
+def adjacency_of(network: Network) -> Any:
     from scipy.sparse import csr_array
 
     ones, n = np.ones(len(network.neighbours)), network.n_nodes
@@ -19,4 +19,4 @@ def components(network: Network) -> NDArray[np.int32]:
     """The number of each node's connected component."""
     from scipy.sparse.csgraph import connected_components
 
-    return np.asarray(connected_components(adjacency(network), directed=False)[1])
+    return np.asarray(connected_components(adjacency_of(network), directed=False)[1])

@@ -9,6 +9,7 @@ import numpy as np
 
 from awarenet.models.rsis.model import RSIS
 from awarenet.models.settings import RunSettings
+from awarenet.networks.components import adjacency_of, components
 from awarenet.networks.network import Network
 
 
@@ -19,13 +20,10 @@ def leading_eigenvalue(network: Network) -> float:
     By the Ihara-Bass formula the two share their eigenvalues, except for ±1.
     """
     from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
     from scipy.sparse.linalg import ArpackNoConvergence, eigs
 
-    n, ones = network.n_nodes, np.ones(len(network.neighbours))
-    adjacency = sparse.csr_array((ones, network.neighbours, network.offsets), shape=(n, n))
-    n_components, component = connected_components(adjacency, directed=False)
-    edges = np.bincount(component, network.degrees, n_components) / 2
+    n, adjacency, component = network.n_nodes, adjacency_of(network), components(network)
+    edges = np.bincount(component, network.degrees) / 2
     most_cycles = (edges - np.bincount(component) + 1).max()
     if most_cycles < 2:  # walks die out on a tree, and go round a single cycle
         return float(most_cycles)
