@@ -185,7 +185,7 @@ figures:
     panels:
       - {<<: *hubs, experiment: strong_awareness}
       - {<<: *others, experiment: strong_awareness}
-      - {<<: *states, experiment: strong_awareness, log: y, ylim: [1e-5, 1.5]}
+      - {<<: *states, experiment: strong_awareness, log: y, where: {t: {from: 4, to: 300}}}
   fig5:
     caption: >-
       Final size at α = 0.5, (a) against β, where the curves for γ = 2.1 and 4 cross at β*, and (b)
@@ -207,7 +207,7 @@ figures:
   fig6:
     caption: The threshold against awareness. From α = 0.92 or so, there is none below β = 1.
     panels:
-      - {experiment: thresholds, x: alpha, y: threshold, by: network.exponent, log: y, also: [{theory: branching}]}
+      - {experiment: thresholds, x: alpha, y: threshold, by: network.exponent, log: y, ylim: [0.02, 1.6], also: [{theory: branching}]}
   fig7:
     caption: >-
       Final size at β = 0.2, (a) against awareness, where the curves for γ = 2.1 and 4 cross at α*,
