@@ -106,7 +106,7 @@ def test_unlike_cases_get_their_own_figures_and_keep_their_order(tmp_path, drawn
         "a": {"sweep": {"beta": [0.01, 0.1]}},
         "c": {"sweep": {"mu": log, "beta": log}},
     }
-    study = SMALL | {"sweep": {"alpha": 0.5, "beta": [0.02, 0.04]}}
+    study = SMALL | {"sweep": {"alpha": 0.5, "beta": [0.02, 0.04]}, "run": {"max_time": 9}}
     project = Project(tmp_path, study)
     project.study_file.write_text(project.study_file.read_text() + f"cases: {cases}\n")
     figures = drawn(project)[1]
