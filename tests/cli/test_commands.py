@@ -1,5 +1,6 @@
 import io
 import json
+import subprocess
 import sys
 
 import pandas as pd
@@ -100,3 +101,15 @@ def test_plan_and_prune_see_the_store(command, tmp_path):
     assert project.stored() == 60
     command("prune --delete")
     assert project.stored() == 30
+
+
+def test_what_start_up_leaves_out_can_still_be_imported():
+    script = """
+import sys
+from awarenet.cli import startup
+startup.import_igraph_without_plotting()
+startup.import_numba_without_blas()
+print(sorted({"igraph", "numba", "matplotlib", "scipy.linalg"} & sys.modules.keys()))
+import matplotlib, scipy.linalg.cython_blas
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]) == b"['igraph', 'numba']\n"

@@ -8,6 +8,7 @@ import numpy as np
 from typer import Option
 
 from awarenet.cli import options as o
+from awarenet.cli.startup import import_numba_without_blas
 from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
 from awarenet.networks.components import components
@@ -79,6 +80,7 @@ def simulate(
     chosen = o.load_model(model, values, {"alpha": 0} if awareness else {})
     reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
     graph = o.load_network(network, seed, columns, **reading)
+    import_numba_without_blas()
     runs = interface.simulate(
         o.with_awareness(chosen, graph, awareness, column),
         graph,
@@ -147,6 +149,7 @@ def threshold(
         "high": high,
         "estimator": estimator,
     }
+    import_numba_without_blas()
     found = interface.threshold(
         chosen,
         graph,

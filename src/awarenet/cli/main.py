@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from awarenet.cli import direct, project
+from awarenet.cli.startup import collect_garbage_rarely
 from awarenet.errors import AwarenetError
 from awarenet.version import __version__
 
@@ -42,6 +43,7 @@ def _about(
 
 
 def main() -> None:
+    collect_garbage_rarely()
     logging.basicConfig(format="%(message)s")
     try:
         app(prog_name="awarenet")

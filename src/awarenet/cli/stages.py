@@ -9,7 +9,11 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from awarenet.cli.startup import import_igraph_without_plotting
+from awarenet.cli.startup import (
+    collect_garbage_rarely,
+    import_igraph_without_plotting,
+    import_numba_without_blas,
+)
 from awarenet.errors import AwarenetError
 from awarenet.output import write_text
 from awarenet.study.config import Config
@@ -55,6 +59,7 @@ def simulate(paths: Paths, study_name: str, name: str, n_ranks: str) -> None:
     from awarenet.batches.ranks import mpi_ranks
     from awarenet.study.plan import plan_batches
 
+    import_numba_without_blas()
     with mpi_ranks(int(n_ranks)) as ranks:
         if ranks is None:
             return
@@ -152,4 +157,5 @@ def main(config: str, log_file: str, stage: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
+    collect_garbage_rarely()
     sys.exit(main(*sys.argv[1:]))

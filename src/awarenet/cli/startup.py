@@ -1,14 +1,32 @@
 """Savings at start-up that suit our own processes, but not a user's Python session."""
 
+import atexit
+import gc
+import importlib
 import sys
+
+
+def collect_garbage_rarely() -> None:
+    """Imports make many objects that live to the end, and the collector keeps visiting them."""
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
 
 
 def import_igraph_without_plotting() -> None:
     """igraph imports pyplot if it can, which takes longer than building a network."""
-    if "matplotlib" in sys.modules:
+    _import_without("igraph", "matplotlib")
+
+
+def import_numba_without_blas() -> None:
+    """numba imports scipy.linalg if it can, only to choose how it would compile np.correlate."""
+    _import_without("numba.np.arraymath", "scipy.linalg.cython_blas")
+
+
+def _import_without(module: str, optional: str) -> None:
+    if optional in sys.modules:
         return
-    sys.modules["matplotlib"] = None  # type: ignore[assignment]
+    sys.modules[optional] = None  # type: ignore[assignment]
     try:
-        import igraph  # noqa: F401
+        importlib.import_module(module)
     finally:
-        del sys.modules["matplotlib"]
+        del sys.modules[optional]
