@@ -3,11 +3,12 @@
 The floor updates the neighbours of uniformly chosen nodes. Those that do change have more.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from time import process_time
 
 import numpy as np
 
+import awarenet as an
 from awarenet.compiling import entry_point
 from awarenet.models.neighbours import add_to_neighbours, gathering_room
 from awarenet.models.request import Nodes
@@ -24,19 +25,25 @@ def _walk(offsets: Nodes, neighbours: Nodes, nodes: Nodes, counts: Nodes, room: 
     add_to_neighbours(offsets, neighbours, nodes, counts, 1, room)
 
 
-def rows(effort: float) -> Iterator[Row]:
-    network, rounds = usual_network(), max(1, round(30 * effort))
+def walker(network: an.Network) -> Callable[[], float]:
+    """A timer: the seconds that it takes to update one node's neighbours."""
     nodes = np.random.default_rng(1).integers(network.n_nodes, size=WALKS, dtype=np.uint32)
     counts, room = np.zeros(network.n_nodes, np.uint32), gathering_room(network)
 
     def walking() -> float:
         started = process_time()
         _walk(network.offsets, network.neighbours, nodes, counts, room)
-        return process_time() - started
+        return (process_time() - started) / WALKS
 
     walking()  # compiles
+    return walking
+
+
+def rows(effort: float) -> Iterator[Row]:
+    network, rounds = usual_network(), max(1, round(30 * effort))
+    walking = walker(network)
     for name, work in WORKLOADS.items():
         changes = work.changes(network, RUNS)
         turns = [(work.seconds(network, RUNS), walking()) for _ in range(rounds)]
-        ours, bare = np.mean(turns, axis=0) * (1 / changes, work.walks_per_change / WALKS)
+        ours, bare = np.mean(turns, axis=0) * (1 / changes, work.walks_per_change)
         yield name, duration(ours), duration(bare), f"{ours / bare:.1f}×"

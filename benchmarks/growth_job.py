@@ -1,5 +1,6 @@
 """One measurement for `growth`. The first task leaves its network in a folder for the rest."""
 
+import importlib
 import json
 import re
 import sys
@@ -21,7 +22,8 @@ GENERATORS = {
     "random_regular": lambda nodes: an.random_regular(nodes, 8, seed=1),
     "erdos_renyi": lambda nodes: an.erdos_renyi(nodes, 8, seed=1),
 }
-TASKS = (*GENERATORS, "read_network", *WORKLOADS)
+BARE = "Bare neighbour updates"  # what the caches alone do to the time
+TASKS = (*GENERATORS, "read_network", *WORKLOADS, BARE)
 
 
 def _memory(field: str) -> int:
@@ -41,12 +43,23 @@ def _save(network: an.Network, stem: Path) -> None:
     np.savetxt(stem.with_suffix(".txt"), network.edges, "%d")
 
 
+def _load(stem: Path) -> an.Network:
+    return an.Network(*np.load(stem.with_suffix(".npz")).values())
+
+
 def measure(task: str, nodes: int, folder: Path) -> tuple[float, str, float, int]:
     small, stem = GENERATORS["scale_free"](WARM_UP_NODES), folder / str(nodes)
+    if task == BARE:
+        from benchmarks.floor import walker  # loads numba, which generators and readers do without
+
+        network = _load(stem)
+        seconds, _, added, peak = _measured(walker(network))
+        return seconds, "node", added / network.n_edges, peak
+
     if task in WORKLOADS:
         work, runs = WORKLOADS[task], max(1, 400_000 // nodes)
         work.seconds(small, 1)
-        network = an.Network(*np.load(stem.with_suffix(".npz")).values())
+        network = _load(stem)
         _, seconds, added, peak = _measured(lambda: work.seconds(network, runs))
         return seconds / work.changes(network, runs), "change", added / network.n_edges, peak
 
@@ -55,8 +68,7 @@ def measure(task: str, nodes: int, folder: Path) -> tuple[float, str, float, int
         if task == TASKS[0]:
             _save(network, stem)
     else:
-        _save(small, folder / "small")
-        an.read_network(folder / "small.txt")
+        importlib.import_module("pandas")  # reads large files, and its import is no cost per edge
         network, seconds, added, peak = _measured(lambda: an.read_network(stem.with_suffix(".txt")))
     return seconds / network.n_edges, "edge", added / network.n_edges, peak
 

@@ -5,6 +5,7 @@ import math
 from typing import Annotated, Any
 
 import numpy as np
+from tqdm import tqdm
 from typer import Option
 
 from awarenet.cli import options as o
@@ -162,7 +163,8 @@ def threshold(
     if not as_json:  # the theories may take a while longer
         print(f"{'threshold':18}{_worded(found, parameter)}", flush=True)
     start["initial_count"] = len(set(initial_nodes)) if initial_nodes else initial_count
-    theories = theory_thresholds(chosen, graph, **start) if parameter == PARAMETER else {}
+    with tqdm(bar_format="solving the theories…", leave=False, disable=None):
+        theories = theory_thresholds(chosen, graph, **start) if parameter == PARAMETER else {}
 
     if as_json:
         facts = {k: _finite(v) for k, v in vars(found).items() if not k.startswith("_")}
