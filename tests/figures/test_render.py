@@ -1,12 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cbook import is_math_text
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from awarenet import AwarenetError
 from awarenet.analysis.claims import judge
 from awarenet.figures import render
+from awarenet.figures.marks import draw_map
 from awarenet.output import as_csv, write_text
 from awarenet.report.page import write_report
 from tests.workflow.project import SMALL, Project
@@ -67,6 +70,17 @@ def test_caps_and_missing_thresholds_show(tmp_path, drawn):
     figures = drawn(Project(tmp_path, study))[1]
     assert "some runs met the time cap" in texts(figures["fig1"])
     assert "none found: above the range" in texts(figures["fig2"])
+
+
+def test_one_capped_point_shows_in_the_corner_of_a_fine_map():
+    grid = pd.MultiIndex.from_product([np.linspace(0, 1, 200)] * 2, names=["a", "b"])
+    rows = grid.to_frame(index=False).assign(value=0.0, capped=0)
+    rows.loc[0, "capped"] = 1
+    canvas = FigureCanvasAgg(Figure(figsize=(4, 3), dpi=200))
+    draw_map(canvas.figure.subplots(), rows, "a", "b", "rho", "")
+    canvas.draw()
+    is_pink = (np.asarray(canvas.buffer_rgba())[..., :3] == (0xCC, 0x79, 0xA7)).all(axis=-1)
+    assert is_pink.sum() > 20
 
 
 def test_users_text_stays_text_in_figures_tables_and_the_report(tmp_path, drawn):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from awarenet.figures.style import MAP_COLOURS
 
@@ -72,9 +73,13 @@ def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str, log: st
     capped = rows[rows["capped"] > 0] if "capped" in rows else rows[:0]
     if capped.empty:
         return {}
-    size = min(3.5, 120 / max(grid.shape))
-    axes.plot(capped[x], capped[y], "x", color="#CC79A7", markersize=size, markeredgewidth=size / 4)
-    return {CAPPED: key(marker="x", color="#CC79A7", linestyle="")}
+    # Many crosses must fit their tiles; a few must still be seen on a fine grid, and at its rim.
+    size = 3.5 if len(capped) <= _MOST_MARKERS else min(3.5, 120 / max(grid.shape))
+    cross = {"marker": "x", "color": "#CC79A7", "linestyle": ""}
+    weight = {"markersize": size, "markeredgewidth": size / 4}
+    (crosses,) = axes.plot(capped[x], capped[y], **cross, **weight, zorder=3)
+    crosses.set_clip_box(TransformedBbox(Bbox.unit().padded(0.015), axes.transAxes))
+    return {CAPPED: key(**cross)}
 
 
 def _edges(centres: Any, is_log: bool) -> Any:
