@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -6,6 +8,20 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
 settings.load_profile("seeded")
+
+FIRST_USES = (
+    "an.simulate(m := an.RSIS(beta=0.1, alpha=0.5), net); an.theory_thresholds(m, net); "
+    "an.simulate(an.RSEIR(beta=0.1, alpha=0.5), net)",
+    "an.simulate(m := an.SIS(beta=0.1), net); an.simulate(m, net, quasi_stationary=True)",
+)
+
+
+def pytest_sessionstart(session):
+    """Fills the compile cache, or each worker and each MPI rank would compile the same at once."""
+    if session.config.getoption("numprocesses", None):
+        start = "import awarenet as an; net = an.random_regular(20, 3, seed=1); "
+        for process in [subprocess.Popen([sys.executable, "-c", start + u]) for u in FIRST_USES]:
+            process.wait()  # a broken kernel is for the tests to report
 
 
 @pytest.fixture(scope="session")

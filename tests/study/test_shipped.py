@@ -34,6 +34,7 @@ def test_the_shipped_parameters_are_the_published_ones(scale, tmp_path):
         assert not any(claim.tolerance for claim in study.keys.claims.values())
 
 
+@pytest.mark.slow
 def test_paper_scale_has_the_papers_counts_in_few_jobs(tmp_path):
     paper = studies("paper", tmp_path)
 

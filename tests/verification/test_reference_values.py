@@ -42,7 +42,9 @@ def test_non_backtracking_threshold(alpha, reference):
     assert_matches(value * eigenvalue / 17, reference)
 
 
-@pytest.mark.parametrize(("alpha", "reference"), [(0.1, 0.033), (0.5, 0.040)])
+@pytest.mark.parametrize(
+    ("alpha", "reference"), [(0.1, 0.033), pytest.param(0.5, 0.040, marks=pytest.mark.slow)]
+)
 def test_gdmp_threshold(alpha, reference):
     model = an.RSIS(beta=0, alpha=alpha)
     assert_matches(gdmp.threshold(model, networks(2.4)[0], model.defaults()), reference)
