@@ -64,7 +64,7 @@ def test_a_full_disk(project, tmp_path):
 @pytest.mark.slow
 def test_a_disk_that_really_fills(project, tmp_path):
     (cells := project.store / "cells").mkdir(parents=True)
-    mount = ["mount", "-t", "tmpfs", "-o", "size=40k", "tmpfs", cells]
+    mount = ["mount", "-t", "tmpfs", "-o", "size=16k", "tmpfs", cells]
     if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
         pytest.skip("mounting a small tmpfs needs root")
     try:
