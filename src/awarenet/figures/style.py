@@ -66,7 +66,7 @@ _SYMBOLS = {
     "awareness.correlation": r"\sigma",
     "awareness.mean": r"\langle\alpha\rangle",
 }
-_WORDS = {"outbreak": "share of runs that break out", "time": "duration"}
+_WORDS = {"outbreak": "share of outbreaks", "time": "duration"}
 
 
 def plain(text: object) -> str:
