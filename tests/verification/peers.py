@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-# graph-tool cannot be installed with pip, so it runs in the Python that the system's package serves.
+# pip cannot install graph-tool, so it runs in the Python that the system package serves.
 SYSTEM_PYTHON = "/usr/bin/python3"
 NO_GRAPH_TOOL = f"{SYSTEM_PYTHON} cannot import graph_tool (Debian: python3-graph-tool)"
 
