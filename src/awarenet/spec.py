@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -16,8 +17,14 @@ from pydantic import (
 from awarenet.errors import AwarenetError, suggest
 
 
+def native(value: Any) -> Any:
+    """Python's own scalar for one of NumPy's, or for an array without axes; all else as it is."""
+    is_scalar = isinstance(value, np.generic | np.ndarray) and value.ndim == 0
+    return value.tolist() if is_scalar else value
+
+
 def _not_boolean(value: Any) -> Any:
-    if isinstance(value, bool):
+    if isinstance(value := native(value), bool):
         raise ValueError(f"expected a number, not {value}")
     return value
 
@@ -29,11 +36,12 @@ Positive = Annotated[Number, Field(gt=0)]
 Integer = Annotated[int, BeforeValidator(_not_boolean)]
 Count = Annotated[Integer, Field(ge=1)]
 Seed = Annotated[Integer, Field(ge=0, lt=2**63)]
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
+Text = Annotated[str, BeforeValidator(native)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(lambda v: (v,) if isinstance(v, str) else v)]
 
 
 class Spec(BaseModel):
-    """Immutable, and strict about unknown keys."""
+    """Immutable, and strict about unknown keys. NumPy's scalars stand for Python's."""
 
     model_config = ConfigDict(
         frozen=True,
@@ -46,12 +54,14 @@ class Spec(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
-            for key in data:
-                if key not in known and key not in cls.model_fields:
-                    raise ValueError(f"unknown key {key!r}; {suggest(key, known)}")
-        return data
+        if not isinstance(data, Mapping):
+            return data
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data:
+            if key not in known and key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {suggest(key, known)}")
+        # Arrays and Series stay whole: pydantic takes them for lists, and an index may matter.
+        return {key: native(value) for key, value in data.items()}
 
     @classmethod
     def parse(cls, data: Any) -> Self:

@@ -61,7 +61,7 @@ def _by_bisection(adjacency: Any, excess: Any) -> float:
 
 
 def threshold(model: RSIS, network: Network, settings: RunSettings) -> float:
-    donation = model.q0 * (1 - float(np.mean(model.alpha)))
+    donation = model.q0 * (1 - float(np.mean(model.awareness(network))))
     recovery = model.epsilon * model.mu * network.degrees.mean() * donation  # Eq. 21
     exposure = (1 - model.c) * donation + model.c  # Eq. 20
     growth = exposure * leading_eigenvalue(network)

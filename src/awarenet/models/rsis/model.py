@@ -3,29 +3,12 @@
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar
 
-import numpy as np
-from numpy.typing import NDArray
-from pydantic import PlainValidator
-
 from awarenet.models.base import Estimator, Model, Runner
+from awarenet.models.node_values import InNodeOrder, PerNode, between, in_node_order
 from awarenet.models.rsis.tables import Donations, tabulate
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
 from awarenet.spec import Probability
-
-
-def _awareness(value: Any) -> float | NDArray[np.float64]:
-    try:
-        alpha = np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        alpha = None
-    if alpha is None or alpha.ndim > 1 or isinstance(value, bool) or value is None:
-        raise ValueError(f"expected a number or one number per node, not {value!r:.60}")
-    outside = alpha[~((alpha >= 0) & (alpha <= 1))]
-    if outside.size:
-        raise ValueError(f"should lie between 0 and 1, not {outside[0]:g}")
-    alpha.flags.writeable = False
-    return alpha if alpha.ndim else float(alpha)
 
 
 class RSIS(Model):
@@ -33,8 +16,9 @@ class RSIS(Model):
 
     A healthy node with m infected neighbours donates with q = q0 (1 - alpha)^m, and is infected by
     each of them with beta (q + c (1 - q)). A node that receives ω recovers with
-    1 - (1 - mu)^(epsilon ω). `alpha` is one number or one per node. `donation`, a function
-    q(m, alpha) of two numbers, replaces the rule for q.
+    1 - (1 - mu)^(epsilon ω). `alpha` is one number or one per node: a dict or Series by label, or
+    an array in node order. `donation`, a function q(m, alpha) of two numbers, replaces the rule
+    for q.
     """
 
     name = "rsis"
@@ -43,7 +27,7 @@ class RSIS(Model):
     ratios: ClassVar = {"effective_rate": ("infection", "recovery")}
 
     beta: Probability
-    alpha: Annotated[Any, PlainValidator(_awareness)]
+    alpha: Annotated[PerNode, between(0, 1)]
     mu: Probability = 0.1
     epsilon: Probability = 0.6
     q0: Probability = 0.8
@@ -62,13 +46,17 @@ class RSIS(Model):
     def numbers(self) -> dict[str, Any]:
         return {name: value for name, value in self if name != "donation"}
 
+    def awareness(self, network: Network) -> InNodeOrder:
+        """α on this network: one number, or an array in node order."""
+        return in_node_order("alpha", self.alpha, network)
+
     def donations(self, network: Network) -> Donations:
-        return tabulate(network, self.alpha, self.q0, self.donation)
+        return tabulate(network, self.awareness(network), self.q0, self.donation)
 
     def identity(self, network: Network) -> dict[str, Any]:
         # A function is known by its values, so no edit to it or to what it calls goes unnoticed.
         rule = {"donation": self.donations(network).q} if self.donation else {}
-        return super().identity(network) | rule
+        return super().identity(network) | {"alpha": self.awareness(network)} | rule
 
     def runner(self, network: Network, settings: RunSettings) -> Runner:
         from awarenet.models.rsis import runner

@@ -35,8 +35,6 @@ class Lottery(NamedTuple):
 
 
 def tabulate(network: Network, alpha: Any, q0: float, rule: Rule | None) -> Donations:
-    if np.ndim(alpha) and len(alpha) != network.n_nodes:
-        raise AwarenetError(f"alpha has {len(alpha):,} values for {network.n_nodes:,} nodes")
     per_node = alpha.tobytes() if np.ndim(alpha) else None
     kind, row_start, m, example = _rows(network, per_node)
     alphas = alpha[example] if np.ndim(alpha) else np.full(len(m), alpha)
