@@ -23,8 +23,9 @@ class PowerLawAwareness(Spec):
     def check_fits(self, n_nodes: int) -> None:
         unit = math.sqrt(n_nodes)
         low, high = _LOWEST_LEVEL / unit, math.isqrt(n_nodes) / unit
-        if low > high:
-            raise AwarenetError(f"power-law awareness needs {_LOWEST_LEVEL**2} nodes or more")
+        if low >= high:  # with one level, no exponent or correlation would change anything
+            least = (_LOWEST_LEVEL + 1) ** 2
+            raise AwarenetError(f"power-law awareness needs {least} nodes or more, not {n_nodes}")
         if self.mean is not None and not low <= self.mean <= high:
             raise AwarenetError(f"on {n_nodes} nodes, mean must lie in [{low:.3g}, {high:.3g}]")
 
@@ -63,6 +64,8 @@ def power_law_awareness(
     Values are sorted along the degrees (against them for a negative `correlation`), then a share
     1 - |correlation| of them is shuffled. `mean` holds their average fixed.
     """
+    if not isinstance(network, Network):
+        raise AwarenetError(f"network: expected a Network, not {type(network).__name__}")
     call = _Call.parse(
         {"exponent": exponent, "correlation": correlation, "mean": mean, "seed": seed}
     )

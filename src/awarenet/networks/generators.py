@@ -4,6 +4,7 @@ import math
 import random
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Self
 
@@ -14,7 +15,7 @@ from pydantic import Field, model_validator
 from awarenet.errors import AwarenetError
 from awarenet.networks.network import Network, check_size
 from awarenet.networks.power_law import hold_total, power_law
-from awarenet.spec import Count, Integer, Number, Positive, Rate, Spec
+from awarenet.spec import Count, Integer, Number, Positive, Rate, Spec, native
 
 
 class Generator(Spec):
@@ -59,8 +60,11 @@ class ScaleFree(Generator):
             )
         if self.mean_degree is not None and not low <= self.mean_degree <= high:
             raise ValueError(f"mean_degree must lie between {low} and {high}, the degrees' limits")
-        if low == high and low * self.nodes % 2:
-            raise ValueError("an odd number of nodes cannot all have the same odd degree")
+        if low == high:
+            raise ValueError(
+                f"every degree would be {low}, whatever the exponent: raise max_degree, "
+                "which defaults to √nodes, or use random_regular"
+            )
 
     def expected_degree(self) -> float:
         degrees, shares = power_law(self.exponent, *self.bounds)
@@ -136,10 +140,10 @@ def erdos_renyi(nodes: int, mean_degree: float, *, seed: int | None = None) -> N
 
 
 def _generator(seed: int | list[int] | None) -> np.random.Generator:
-    try:
-        return np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise AwarenetError(f"seed: expected a whole number from 0 up, not {seed!r}") from None
+    if not isinstance(seed := native(seed), bool):
+        with suppress(TypeError, ValueError):
+            return np.random.default_rng(seed)
+    raise AwarenetError(f"seed: expected a whole number from 0 up, not {seed!r}")
 
 
 def _with_degrees(degrees: NDArray[np.int64], rng: np.random.Generator) -> Network:
