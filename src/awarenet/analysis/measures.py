@@ -53,7 +53,7 @@ def measure(results: Results, asked: Measure) -> Measured:
     elif asked.kind == "value":
         one_row(parts[0])
     x = np.empty(0)
-    if asked.x and asked.kind not in ("value", "largest", "excess", "gap"):
+    if "x" in asked.needs():
         for _, same_x in parts[0].groupby(asked.x):
             one_row(same_x)
         exists = np.all([part["value"].notna() for part in parts], axis=0)

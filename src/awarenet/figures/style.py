@@ -3,17 +3,16 @@
 import io
 import re
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
 
 from awarenet.errors import AwarenetError
 from awarenet.models.compartments.diagram import NAME
 from awarenet.output import write_bytes
+from awarenet.study.mathtext import at_threshold
 
 PANEL_INCHES = (3.5, 2.9)
 DPI = 180
@@ -74,14 +73,8 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
-@cache
 def formula(symbol: str) -> str:
-    text = f"${symbol}$"
-    try:
-        MathTextParser("path").parse(text)
-    except ValueError:
-        raise AwarenetError(f"the symbol {symbol!r} is not valid matplotlib mathtext") from None
-    return text
+    return f"${symbol}$"
 
 
 class Symbols:
@@ -90,7 +83,7 @@ class Symbols:
     def __init__(self, own: Mapping[str, str], searched: str = "beta") -> None:
         self._symbols = {**_SYMBOLS, **own}
         if searched in self._symbols:
-            self._symbols.setdefault("threshold", f"{{{self._symbols[searched]}}}_c")
+            self._symbols.setdefault("threshold", at_threshold(self._symbols[searched]))
 
     def of(self, name: str) -> str:
         return (

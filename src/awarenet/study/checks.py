@@ -7,8 +7,9 @@ from awarenet.errors import AwarenetError, suggest
 from awarenet.models.compartments.model import ContinuousModel
 from awarenet.simulation.series import series_columns
 from awarenet.spec import explained
-from awarenet.study.displays import Figure, Selection, Where
+from awarenet.study.displays import Claim, Figure, Layer, Measure, Selection, Where
 from awarenet.study.experiments import Case
+from awarenet.study.idle_keys import check_claim_keys, check_figure_keys
 from awarenet.theory.registry import THEORIES
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ RHO_STATISTICS = ("outbreak", "intermediate", "chi", "variability")
 
 
 def check_figure(study: "Study", figure: Figure) -> None:
+    check_figure_keys(figure)
     for number, panel in enumerate(figure.panels):
         with explained(f"panels.{number}"):
             if panel.diagram:
@@ -31,13 +33,65 @@ def check_figure(study: "Study", figure: Figure) -> None:
                 shown = (layer.x, *layer.by, *(layer.y if layer.colour else ()))
                 if len(set(shown)) < len(shown) or (layer.colour and "case" in shown):
                     raise AwarenetError("x, `by` and a map's y should be different parameters")
-                check_selection(study, layer.values(), free=shown)
-            for mark in panel.marks:
-                for selection in mark.measure.selections():
-                    check_selection(study, selection, free=mark.measure.free_axes())
+                _check_layer(study, layer)
+            for index, mark in enumerate(panel.marks):
+                with explained(f"marks.{index}.measure"):
+                    _check_measure(study, mark.measure)
 
 
-def check_selection(study: "Study", selection: Selection, free: Collection[str] | None) -> None:
+def check_claim(study: "Study", claim: Claim) -> None:
+    check_claim_keys(claim)
+    with explained("measure"):
+        _check_measure(study, claim.measure)
+
+
+def check_names(study: "Study") -> None:
+    """Symbols and fingerprints must be of something that the study has."""
+    if publication := study.keys.publication:
+        with explained("publication.fingerprints"):
+            for name in publication.fingerprints:
+                _require(name, [*study.experiments, *study.absent], "experiment")
+    if not study.keys.symbols or study.absent:  # what an absent experiment has is unknown
+        return
+    panels = [panel for figure in (study.keys.figures or {}).values() for panel in figure.panels]
+    known = [name for panel in panels if isinstance(panel.title, dict) for name in panel.title]
+    known += [name for cases in study.experiments.values() for c in cases for name in _names(c)]
+    with explained("symbols"):
+        for name in study.keys.symbols:
+            _require(name, known, "parameter or column")
+
+
+def _names(case: Case) -> list[str]:
+    """All that a figure of this case could show."""
+    point = case.first_point()[0]
+    sections = {name: keys for name, keys in point.description().items() if name != "model"}
+    return [
+        *point.model.numbers(),
+        *point.model.outcomes(),
+        *series_columns(point.model),
+        *RHO_STATISTICS,
+        *("threshold", "t"),
+        *case.axes,
+        *(column for theory in THEORIES.values() for column in theory.columns),
+        *(f"{section}.{key}" for section, keys in sections.items() for key in keys),
+    ]
+
+
+def _check_layer(study: "Study", layer: Layer) -> None:
+    if layer.colour:
+        _check_selection(study, layer.values(), free=(str(layer.x), *layer.y))
+    else:
+        _check_selection(study, layer.values(), (str(layer.x), *layer.by), ", or use `by`")
+
+
+def _check_measure(study: "Study", measure: Measure) -> None:
+    for selection in measure.selections():
+        _check_selection(study, selection, free=measure.free_axes())
+
+
+def _check_selection(
+    study: "Study", selection: Selection, free: Collection[str] | None, other_way: str = ""
+) -> None:
     """Swept names other than the `free` ones must be held at one value."""
     cases = _cases(study, selection)
     if not cases:
@@ -59,12 +113,11 @@ def check_selection(study: "Study", selection: Selection, free: Collection[str] 
             )
     if selection.x == "case":
         raise AwarenetError("x: it should be a number; cases go into `by` or `where`")
-    if free is not None:
-        for name in sorted(labels - set(free)):
-            if _varies(name, cases, selection.where):
-                raise AwarenetError(
-                    f"{name} varies here: give it one value in `where`, or use `by`"
-                )
+    for name in sorted(labels):
+        if free is not None and name not in free and _varies(name, cases, selection.where):
+            raise AwarenetError(f"{name} varies here: give it one value in `where`{other_way}")
+        if selection.relative_to is not None and _varies(name, cases, selection.relative_to):
+            raise AwarenetError(f"{name} varies here: give it one value in `relative_to`")
     if selection.theory:
         _require(selection.theory, [name for case in cases for name in case.theories()], "theory")
     columns = [name for case in cases for name in _columns(case, selection)]
@@ -94,7 +147,8 @@ def _is_condition(name: str, condition: object) -> bool:
     if isinstance(condition, dict) and name != "case" and condition.keys() == {"from", "to"}:
         condition = list(condition.values())
     values = condition if isinstance(condition, list) else [condition]
-    return all(isinstance(value, kinds) for value in values)
+    is_truth = name != "case" and any(isinstance(value, bool) for value in values)
+    return bool(values) and not is_truth and all(isinstance(value, kinds) for value in values)
 
 
 def _cases(study: "Study", selection: Selection) -> list[Case]:

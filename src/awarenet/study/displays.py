@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from awarenet.spec import Count, Names, Number, Positive, Spec
+from awarenet.spec import Count, Names, Number, Positive, Spec, explained
+from awarenet.study.mathtext import Mathtext
 
 Limits = tuple[Number | None, Number | None]
 
@@ -17,7 +18,7 @@ class Selection(Spec):
 
     experiment: str | None = None
     x: str | None = None
-    y: Names = ("rho",)
+    y: Annotated[Names, Field(min_length=1)] = ("rho",)
     where: Where = Field(default_factory=dict)
     theory: str | None = None
     slope: bool = False  # dy/dx between neighbouring points, at the lower x
@@ -60,17 +61,21 @@ class Measure(Selection):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        needs = {
-            "against": self.kind in ("crossing", "excess", "gap"),
-            "at": self.kind in ("hump", "first_above"),
-            "x": self.kind not in ("value", "largest", "excess", "gap"),
-        }
-        for key, is_needed in needs.items():
-            if is_needed and getattr(self, key) is None:
+        for key in self.needs():
+            if getattr(self, key) is None:
                 raise ValueError(f"a measure of the kind {self.kind} needs `{key}`")
         if len(self.y) != 1:
             raise ValueError("a measure takes one y")
         return self
+
+    def needs(self) -> list[str]:
+        """The keys that this kind cannot do without."""
+        is_needed = {
+            "against": self.kind in ("crossing", "excess", "gap"),
+            "at": self.kind in ("hump", "first_above"),
+            "x": self.kind not in ("value", "largest", "excess", "gap"),
+        }
+        return [key for key in is_needed if is_needed[key]]
 
     def free_axes(self) -> tuple[str, ...] | None:
         """The swept names that may vary within the selection; None if any may."""
@@ -80,7 +85,8 @@ class Measure(Selection):
 
     def selections(self) -> list[Selection]:
         own = Selection.parse({key: getattr(self, key) for key in Selection.model_fields})
-        return [own] if self.against is None else [own, own.varied(self.against)]
+        with explained("against"):
+            return [own] if self.against is None else [own, own.varied(self.against)]
 
 
 class Claim(Spec):
@@ -94,7 +100,7 @@ class Claim(Spec):
 class Mark(Spec):
     """A vertical line at a measured x."""
 
-    symbol: str
+    symbol: Mathtext
     measure: Measure
 
 
@@ -115,15 +121,18 @@ class Panel(Layer):
     also: tuple[dict[str, Any], ...] = ()
     marks: tuple[Mark, ...] = ()
     phases: Names = ()  # names for the stretches between the marks
-    symbol: str | None = None  # for the y axis
+    symbol: Mathtext | None = None  # for the y axis
     log: Literal["x", "y", "xy", ""] = ""
     xlim: Limits = (None, None)
     ylim: Limits = (None, None)
     legend: bool = True
 
     def layers(self) -> list[Layer]:
-        first = Layer.parse({key: getattr(self, key) for key in Layer.model_fields})
-        return [first, *(first.varied({"colour": None} | changes) for changes in self.also)]
+        layers = [Layer.parse({key: getattr(self, key) for key in Layer.model_fields})]
+        for number, changes in enumerate(self.also):
+            with explained(f"also.{number}"):
+                layers.append(layers[0].varied({"colour": None} | changes))
+        return layers
 
 
 class Figure(Spec):

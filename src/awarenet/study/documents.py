@@ -60,7 +60,12 @@ class _Resolver:
             return node
         if self.scale and place and node.keys() & set(SCALES):
             return self.resolve(self._for_scale(node, place.rstrip(".")), place)
-        return {str(key): self.resolve(value, f"{place}{key}.") for key, value in node.items()}
+        resolved = {}
+        for key, value in node.items():
+            if str(key) in resolved:  # 1 and "1" differ for YAML
+                raise AwarenetError(f"{place}{key}: this key is given twice")
+            resolved[str(key)] = self.resolve(value, f"{place}{key}.")
+        return resolved
 
     def _for_scale(self, node: dict[Any, Any], place: str) -> Any:
         for key in node:

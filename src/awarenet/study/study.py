@@ -12,12 +12,13 @@ from awarenet.errors import AwarenetError
 from awarenet.hashing import digest
 from awarenet.spec import Spec, explained
 from awarenet.study import documents
-from awarenet.study.checks import check_figure, check_selection
+from awarenet.study.checks import check_claim, check_figure, check_names
 from awarenet.study.config import Config, Name
 from awarenet.study.default_figures import default_figures
 from awarenet.study.displays import Claim, Figure, Selection
 from awarenet.study.ensembles import Absent, Ensemble
 from awarenet.study.experiments import Case, ExperimentKeys, Layer
+from awarenet.study.mathtext import Mathtext
 from awarenet.study.tasks import Task
 
 ONLY_EXPERIMENT = "main"
@@ -32,7 +33,7 @@ class Publication(Spec):
 class StudyKeys(ExperimentKeys):
     title: str | None = None
     publication: Publication | None = None
-    symbols: dict[str, str] = Field(default_factory=dict)
+    symbols: dict[str, Mathtext] = Field(default_factory=dict)
     experiments: dict[Name, ExperimentKeys] = Field(default_factory=dict)
     figures: dict[Name, Figure] | None = None
     claims: dict[Name, Claim] = Field(default_factory=dict)
@@ -121,9 +122,10 @@ def load_study(path: Path, config: Config) -> Study:
                 raise AwarenetError(f"its CSV would replace the study's {name}.csv; rename it")
             check_figure(study, figure)
     for name, claim in keys.claims.items():
-        with explained(f"{path}: claims.{name}.measure"):
-            for selection in claim.measure.selections():
-                check_selection(study, selection, free=claim.measure.free_axes())
+        with explained(f"{path}: claims.{name}"):
+            check_claim(study, claim)
+    with explained(path):
+        check_names(study)
     return study
 
 
