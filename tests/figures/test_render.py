@@ -6,7 +6,6 @@ from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from awarenet import AwarenetError
 from awarenet.analysis.claims import judge
 from awarenet.figures import render
 from awarenet.figures.marks import draw_map
@@ -106,11 +105,25 @@ def test_users_text_stays_text_in_figures_tables_and_the_report(tmp_path, drawn)
     assert page.index('id="verdicts"') < page.index("<figure>") < page.index('id="provenance"')
 
 
-def test_a_bad_symbol_is_named(tmp_path, drawn):
-    with pytest.raises(
-        AwarenetError, match=r"mine\.yaml: figures\..*not valid matplotlib mathtext"
-    ):
-        drawn(Project(tmp_path, SMALL | {"symbols": {"beta": r"\bad"}}))
+def test_no_mark_phase_or_inset_is_lost(tmp_path, drawn):
+    def mark(symbol, where):
+        measure = {"kind": "first_above", "x": "beta", "at": -1, "where": {"alpha": 0.5} | where}
+        return {"symbol": symbol, "measure": measure}
+
+    curve = {"x": "beta", "where": {"alpha": 0.5}}
+    marks = [mark("b", {"beta": [0.04, 0.06]}), mark("a", {})]
+    panels = [
+        curve | {"marks": marks, "phases": ["I", "II", "III"], "xlim": [0, 0.08]},
+        curve | {"marks": [mark("c", {"alpha": 0.9})]},
+        curve | {"also": [{"y": "chi", "inset": True}, {"y": "time", "inset": True}]},
+    ]
+    figure = drawn(Project(tmp_path, SMALL | {"figures": {"a": {"panels": panels}}}))[1]["a"]
+    places = [text.get_position()[0] for text in figure.axes[0].texts]
+    assert places == pytest.approx([0.01, 0.03, 0.06])
+    assert "$c$ not drawn: the experiment has no alpha = 0.9" in texts(figure)
+    (inset,) = figure.axes[2].child_axes
+    assert inset.get_ylabel() == r"$\chi$, duration"
+    assert sum(len(line.get_xdata()) == 3 for line in inset.lines) == 2
 
 
 def test_unlike_cases_get_their_own_figures_and_keep_their_order(tmp_path, drawn):

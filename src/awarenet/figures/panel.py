@@ -115,20 +115,24 @@ class PanelDrawing:
         return THEORIES[layer.theory].label if layer.theory else "simulation"
 
     def _inset(self, layer: Layer) -> Axes:
+        if self.axes.child_axes:  # a second one would cover the first
+            return self.axes.child_axes[0]
         inset = self.axes.inset_axes((0.6, 0.7, 0.39, 0.3))
         inset.axhline(0, color="0.6", linewidth=0.6)
         inset.tick_params(labelsize=6.5, pad=1, length=2)
         inset.locator_params(nbins=3)
-        inset.set_ylabel(self.symbols.of(layer.y[0]), size=8, labelpad=0)
+        shown = dict.fromkeys(y for each in self.panel.layers() if each.inset for y in each.y)
+        inset.set_ylabel(", ".join(map(self.symbols.of, shown)), size=8, labelpad=0)
         inset.set_xlabel(self.symbols.of(str(layer.x)), size=8, labelpad=0)
         return inset
 
     def _marks(self) -> None:
-        edges = list(self.axes.get_xlim())
+        edges = list(self.axes.get_xlim())  # of the phases
         for mark, dashes in zip(self.panel.marks, DASHES * len(self.panel.marks), strict=False):
             try:
                 found = measure(self.results, mark.measure)
-            except NoSuchRows:
+            except NoSuchRows as error:
+                self._flags[f"{formula(mark.symbol)} not drawn: {plain(error)}"] = key(linestyle="")
                 continue
             if math.isnan(found.value):
                 self._flags[f"{formula(mark.symbol)}: none"] = key(linestyle="")
@@ -141,7 +145,8 @@ class PanelDrawing:
             low, high = found.interval
             row = {"quantity": mark.symbol, "value": found.value, "low": low, "high": high}
             self.numbers.append(pd.DataFrame([row]))
-        if len(self.panel.phases) == len(edges) - 1:
+        edges[1:-1] = sorted(edges[1:-1], reverse=bool(edges[0] > edges[-1]))
+        if len(self.panel.phases) == len(edges) - 1:  # else a mark is missing, as the legend says
             for name, left, right in zip(self.panel.phases, edges, edges[1:], strict=False):
                 place = {"transform": self.axes.get_xaxis_transform(), "ha": "center", "va": "top"}
                 self.axes.text((left + right) / 2, 0.94, plain(name), path_effects=_HALO, **place)
