@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from time import perf_counter
 
-from awarenet.batches.work import build_networks
+from awarenet.batches.graphs import build_networks
 from awarenet.study.config import load_config
 from awarenet.study.workflow import Workflow, local_launcher
 from benchmarks.table import Disagreement, Row, duration

@@ -1,19 +1,7 @@
-import ast
-
 import numpy as np
 import pytest
 
-from awarenet.hashing import PACKAGE, canonical, code_digest, digest, source_files
-from awarenet.models.base import SHARED_CODE
-from awarenet.models.registry import MODELS
-
-# Imported by kernels' folders, yet unable to change a result unnoticed.
-OUTSIDE_THE_VERSION = {
-    "errors.py": "only words messages",
-    "spec.py": "only accepts or refuses parameters, whose values are in a run's identity",
-    "hashing.py": "a change to it changes every name anyway",
-    "networks/network.py": "the wiring's digest is in a run's identity",
-}
+from awarenet.hashing import canonical, code_digest, digest
 
 
 def test_equal_values_have_one_name():
@@ -45,26 +33,3 @@ def test_a_code_version_follows_the_code_but_not_its_comments(tmp_path):
     bare = version("a.py", "def f(x):\n    return x + 1\n")
     assert version("b.py", '"""Why."""\ndef f(x):\n  """How."""\n  return (x+1)  # so\n') == bare
     assert version("c.py", "def f(x):\n    return x + 2\n") != bare
-
-
-def imported_by(path):
-    """The package's own modules, also those imported inside functions."""
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            parent = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            for name in (parent[:-1], *(parent + alias.name for alias in node.names)):
-                file = PACKAGE.parent / f"{name.replace('.', '/')}.py"
-                if name.startswith("awarenet.") and file.exists():
-                    yield file
-
-
-@pytest.mark.parametrize("model", MODELS.values())
-def test_a_kernels_version_covers_all_that_its_results_depend_on(model):
-    covered = set(source_files(model.code, *SHARED_CODE))
-    assert model.kernel_version() == code_digest(model.code, *SHARED_CODE)
-    assert PACKAGE / "simulation/runs.py" in covered
-    assert PACKAGE.parent / f"{model.__module__.replace('.', '/')}.py" in covered
-
-    used = {file for path in covered for file in imported_by(path) if file.name != "twin.py"}
-    left_out = {file.relative_to(PACKAGE).as_posix() for file in used - covered}
-    assert left_out == OUTSIDE_THE_VERSION.keys()

@@ -35,7 +35,7 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()[:32]
 
 
-def source_files(*parts: str) -> list[Path]:
+def _source_files(*parts: str) -> list[Path]:
     """The modules that these files and folders of the package hold. Twins compute no result."""
     paths = [PACKAGE / part for part in parts]
     found = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
@@ -45,7 +45,7 @@ def source_files(*parts: str) -> list[Path]:
 @cache
 def code_digest(*parts: str) -> str:
     """The version of some of the package's code: it changes with all but comments and layout."""
-    return digest([bare_code(file) for file in source_files(*parts)], 12)
+    return digest([bare_code(file) for file in _source_files(*parts)], 12)
 
 
 @cache

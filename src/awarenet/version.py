@@ -1,1 +1,15 @@
+"""The package's version, and those under which results are stored."""
+
 __version__ = "0.1.0"
+
+# A stored result is reused for as long as the version of what made it stays. Give a new one, any
+# text that was not used before, when its outcomes change: tests/test_versions.py says when.
+OUTCOME_VERSIONS = {
+    "rsis": "eec07c567ef8",
+    "rseir": "b83653265298",
+    "compartments": "12e902eb2ec2",
+    "generators": "afd9748650ad",
+    "awareness": "48c5e5aeded7",
+    "node values": "368c74d638c6",
+    "theory": "14a35665def3",
+}

@@ -6,7 +6,7 @@ import pytest
 
 from awarenet import AwarenetError
 from awarenet.analysis.results import Results
-from awarenet.batches import engine, work
+from awarenet.batches import engine, graphs
 from awarenet.batches.census import find_surplus, stored_share
 from awarenet.store import cells
 from awarenet.store.cells import Store
@@ -95,7 +95,7 @@ def test_a_damaged_file_is_named_and_made_again(tmp_path, caplog, damage, folder
     project.analyse()
     products, (path,) = project.products(), project.store.glob(f"{folder}/*.h5")
     damage(path)
-    work._networks.clear()
+    graphs._held.clear()
     project.analyse()
     assert f"{path} is damaged" in caplog.text
     assert project.products() == products
@@ -123,7 +123,7 @@ def test_a_file_of_a_newer_format_is_refused_and_left_alone(tmp_path, pattern):
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 2
     content = path.read_bytes()
-    work._networks.clear()
+    graphs._held.clear()
     with pytest.raises(AwarenetError, match=f"{path.name} has format version 2"):
         project.analyse()
     assert path.read_bytes() == content
@@ -149,5 +149,5 @@ def test_the_stored_share_of_a_task(tmp_path):
     project.analyse()
     project.edit(realizations=20)
     study, paths = project.load()
-    shares = [stored_share(task, Store(paths.cells), {}) for task in study.tasks]
+    shares = [stored_share(task, paths, Store(paths.cells), {}) for task in study.tasks]
     assert np.allclose(shares, 5 / 20)

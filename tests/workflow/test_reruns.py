@@ -101,7 +101,7 @@ def test_one_models_parameter_costs_only_its_cells(project):
     assert project.simulating() == PER_POINT
 
 
-def test_a_kernel_edit_redoes_that_models_cells_with_the_new_code(project, tmp_path):
+def test_a_kernels_new_version_redoes_that_models_cells_with_the_new_code(project, tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "src/awarenet")
     for folder in ("config", "envs"):
         shutil.copytree(shipped() / folder, tmp_path / folder)
@@ -111,6 +111,8 @@ def test_a_kernel_edit_redoes_that_models_cells_with_the_new_code(project, tmp_p
     )
     assert edited != tables.read_text()
     tables.write_text(edited)
+    with (tmp_path / "src/awarenet/version.py").open("a") as versions:
+        versions.write('OUTCOME_VERSIONS["compartments"] = "next"\n')
     assert project.simulating(PYTHONPATH=tmp_path / "src", NUMBA_CACHE_DIR=tmp_path) == PER_POINT
     points = pd.read_csv(project.results / "points.csv")
     assert list(points.query("experiment == 'b'")["rho"]) == [0.25]

@@ -10,8 +10,8 @@ import pandas as pd
 from awarenet.analysis.columns import DEVIATIONS, estimate_columns, for_people
 from awarenet.analysis.points import PointTable
 from awarenet.batches.engine import Engine
+from awarenet.batches.graphs import network_of
 from awarenet.batches.scripts import Predictions
-from awarenet.batches.work import network_of
 from awarenet.output import as_csv, write_text
 from awarenet.simulation.runs import Runs
 from awarenet.simulation.search import Search

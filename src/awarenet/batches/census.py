@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from awarenet.batches.graphs import first_file
 from awarenet.batches.scripts import script_of
 from awarenet.output import PARTIAL
 from awarenet.store.cells import DAMAGED, Store, joined, read_cells, write_cells
@@ -13,14 +14,14 @@ from awarenet.study.plan import Batch
 from awarenet.study.tasks import Task
 
 
-def stored_share(task: Task, store: Store, needed: dict[str, int]) -> float:
+def stored_share(task: Task, paths: Paths, store: Store, needed: dict[str, int]) -> float:
     """Follow the task as far as the store allows. `needed` notes how much it uses of each key."""
     script, n_stored, n_wanted = script_of(task), 0, 0
     needs = next(script)
     while True:
         answers, is_whole = [], True
         for need in needs:
-            key, count = need.key(), need.realizations
+            key, count = need.key(paths), need.realizations
             needed[key] = max(needed.get(key, 0), count)
             cells, gaps = store.fetch(key, count, need.has_series)
             n_stored, n_wanted = n_stored + count - sum(map(len, gaps)), n_wanted + count
@@ -64,8 +65,9 @@ def find_surplus(paths: Paths, batches: Iterable[Batch]) -> Surplus:
     store, surplus, wanted = Store(paths.cells, set_aside=False), Surplus({}), set[Path]()
     for batch in batches:
         wanted |= {paths.receipt(batch.name), *map(paths.networks, batch.ensembles)}
+        wanted |= {first_file(paths, e) for e in batch.ensembles.values() if not e.is_generated}
         for task in batch.tasks:
-            stored_share(task, store, surplus.needed)
+            stored_share(task, paths, store, surplus.needed)
     for key, entry in store.entries():
         if entry.start >= surplus.needed.get(key, 0):
             surplus.cells += 1

@@ -69,7 +69,7 @@ class Engine:
             self._unsaved, self._checkpoints = [], []
 
     def _meet(self, needs: list[Need]) -> list[Runs]:
-        keys = [need.key() for need in needs]
+        keys = [need.key(self.paths) for need in needs]
         found: dict[tuple[str, int], list[Cell]] = {}
         pieces: dict[str, list[Piece]] = {}
         # Fewer realizations first: a need for more of the same then builds on their pieces.

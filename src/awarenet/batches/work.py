@@ -1,6 +1,5 @@
 """What a rank does: compute some cells."""
 
-import logging
 import math
 import time
 from collections.abc import Sequence
@@ -9,19 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from awarenet.batches.graphs import known_as, network_of
 from awarenet.hashing import canonical, digest
 from awarenet.networks.network import Network
 from awarenet.simulation.runs import Runs, realize
 from awarenet.store.cells import Cell
-from awarenet.store.files import Damaged
-from awarenet.store.networks import read_graph, write_networks
-from awarenet.study.ensembles import Awareness, Ensemble, describe, node_awareness
+from awarenet.study.ensembles import Awareness, node_awareness
 from awarenet.study.paths import Paths
 from awarenet.study.points import Point
 from awarenet.study.tasks import CELL_SECONDS
 from awarenet.theory.registry import THEORIES, theory_version
-
-log = logging.getLogger(__name__)
 
 
 class Need(NamedTuple):
@@ -34,9 +30,14 @@ class Need(NamedTuple):
     theory: str | None = None
     wants_curve: bool = False
 
-    def key(self) -> str:
-        theory = self.theory and [self.theory, self.wants_curve, theory_version()]
-        return digest([self.point.version, self.replica, theory])
+    def key(self, paths: Paths) -> str:
+        point, theory = (
+            self.point,
+            self.theory and [self.theory, self.wants_curve, theory_version()],
+        )
+        if point.ensemble.is_generated:
+            return digest([point.version, self.replica, theory])
+        return digest([point.version_on(known_as(paths, point.ensemble)), self.replica, theory])
 
     @property
     def has_series(self) -> bool:
@@ -66,7 +67,8 @@ def _cell(paths: Paths, need: Need, indices: range) -> Cell:
     if point.awareness:
         model = model.replace(alpha=_alpha(point.awareness, network, ensemble.seed, need.replica))
 
-    about = {"seed": ensemble.seed, "replica": need.replica, "kernel": model.kernel_version()}
+    kernel = model.kernel_version(point.settings)
+    about = {"seed": ensemble.seed, "replica": need.replica, "kernel": kernel}
     if need.theory:
         theory, arguments = THEORIES[need.theory], (model, network, point.settings)
         answer = theory.curve(*arguments) if need.wants_curve and theory.curve else {}
@@ -77,35 +79,13 @@ def _cell(paths: Paths, need: Need, indices: range) -> Cell:
         runs = realize(model, network, point.settings, ensemble.seed, indices, replica=need.replica)
     description = canonical(point.description() | about)
     return Cell(
-        need.key(), indices.start, indices.stop, description, time.process_time() - started, runs
+        need.key(paths),
+        indices.start,
+        indices.stop,
+        description,
+        time.process_time() - started,
+        runs,
     )
-
-
-def build_networks(paths: Paths, ensemble: Ensemble) -> Network:
-    """Write the ensemble's file, and return its first network."""
-    networks = [ensemble.build(graph) for graph in range(ensemble.n_graphs)]
-    about = {"network": describe(ensemble.source), "seed": ensemble.seed}
-    write_networks(paths.networks(ensemble.name), about, networks)
-    return networks[0]
-
-
-_networks: dict[tuple[Any, ...], Network] = {}
-_MOST_EDGES_HELD = 4_000_000
-
-
-def network_of(paths: Paths, ensemble: Ensemble, graph: int) -> Network:
-    path = paths.networks(ensemble.name)
-    if (path, graph) not in _networks:
-        if sum(network.n_edges for network in _networks.values()) > _MOST_EDGES_HELD:
-            _networks.clear()
-        try:
-            _networks[path, graph] = read_graph(path, graph)
-        except (Damaged, FileNotFoundError) as error:
-            if isinstance(error, Damaged):
-                log.warning("%s; building it again", error)
-            build_networks(paths, ensemble)
-            _networks[path, graph] = read_graph(path, graph)
-    return _networks[path, graph]
 
 
 @lru_cache(maxsize=8)

@@ -92,9 +92,8 @@ def plan(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
         disk += _STORED_BYTES_PER_RUN * runs + sum(
             _STORED_BYTES_PER_CELL * t.cells() for t in tasks
         )
-        stored = (
-            sum(task.seconds() * stored_share(task, store, {}) for task in tasks) if store else 0.0
-        )
+        shares = (task.seconds() * stored_share(task, workflow.paths, store, {}) for task in tasks)
+        stored = sum(shares) if store else 0.0
         rows[name] = [len(batches), runs, sum(batch.seconds for batch in batches), disk, stored]
     rows["(total)"] = [sum(column) for column in zip(*rows.values(), strict=True)]
 

@@ -39,7 +39,7 @@ def _changed(study: Study) -> AwarenetError:
 
 
 def networks(paths: Paths, study_name: str, name: str) -> None:
-    from awarenet.batches.work import build_networks
+    from awarenet.batches.graphs import build_networks
 
     import_igraph_without_plotting()
     study = _study(paths, study_name)

@@ -7,27 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.hashing import code_digest
 from awarenet.models.settings import INITIAL_KEYS, RunSettings
 from awarenet.networks.network import Network
 from awarenet.spec import Spec, explained
+from awarenet.version import OUTCOME_VERSIONS
 
 if TYPE_CHECKING:
     from awarenet.models.request import Request
 
 Estimator = Literal["outbreak", "variability", "susceptibility"]
-
-# The code that every model's results depend on, beside the folder of its own kernel.
-SHARED_CODE = (
-    "rng.py",
-    "compiling.py",
-    "models/base.py",
-    "models/neighbours.py",
-    "models/request.py",
-    "models/settings.py",
-    "models/thinning.py",
-    "simulation/runs.py",
-)
 
 
 class Draws(NamedTuple):
@@ -42,7 +30,7 @@ Runner = Callable[["Request"], Draws]
 
 class Model(Spec):
     name: ClassVar[str]
-    code: ClassVar[str]  # the kernel's folder in the package
+    kernel: ClassVar[str]  # its name in OUTCOME_VERSIONS
     allows_node_awareness: ClassVar[bool] = False
     ratios: ClassVar[dict[str, tuple[str, str]]] = {}  # series made from two ensemble means
 
@@ -119,6 +107,5 @@ class Model(Spec):
             filled["max_time"] = max((defaults.max_time or 0, *settings.times))
         return settings.model_copy(update=filled) if filled else settings
 
-    @classmethod
-    def kernel_version(cls) -> str:
-        return code_digest(cls.code, *SHARED_CODE)
+    def kernel_version(self, settings: RunSettings) -> str:
+        return OUTCOME_VERSIONS[self.kernel]

@@ -17,8 +17,10 @@ from awarenet.networks.files import read_network, read_node_values
 from awarenet.networks.generators import GENERATORS, Generator
 from awarenet.networks.network import Network
 from awarenet.spec import Spec
+from awarenet.version import OUTCOME_VERSIONS
 
 _BYTES_PER_EDGE, _EDGES_PER_NODE = 10, 5  # to guess a file's cost without reading it
+_FIRST_READER = "368c74d638c6"
 
 
 class Absent(Exception):
@@ -95,10 +97,15 @@ def version(source: Source | Awareness) -> str:
     """All that decides what comes of a section: its values, its file's content and our code."""
     if isinstance(source, Generator | PowerLawAwareness):
         own = "generators" if isinstance(source, Generator) else "awareness"
-        code = code_digest(f"networks/{own}.py", "networks/power_law.py", "networks/network.py")
-        return digest([describe(source), code])
-    code = code_digest("networks/files", "networks/network.py", "text.py")
-    return digest([describe(source) | {"file": file_digest(_path(source))}, code])
+        return digest([describe(source), OUTCOME_VERSIONS[own]])
+    if isinstance(source, AwarenessFile):
+        return _file_version(source, OUTCOME_VERSIONS["node values"])
+    # Any edit to the reader reads the file again. Cells go by the network that comes of it.
+    return _file_version(source, code_digest("networks", "text.py"))
+
+
+def _file_version(source: NetworkFile | Dataset | AwarenessFile, reader: str) -> str:
+    return digest([describe(source) | {"file": file_digest(_path(source))}, reader])
 
 
 def _path(source: NetworkFile | Dataset | AwarenessFile) -> Path:
@@ -119,6 +126,12 @@ class Ensemble:
     def version(self) -> str:
         """The same for any number of replicas: more of them extend the earlier ones."""
         return digest([version(self.source), self.seed if self.is_generated else None], 16)
+
+    @cached_property
+    def first_version(self) -> str:
+        """What release 0.1.0 called a network from a file, and filed its cells under."""
+        assert not isinstance(self.source, Generator)
+        return digest([_file_version(self.source, _FIRST_READER), None], 16)
 
     @property
     def is_generated(self) -> bool:

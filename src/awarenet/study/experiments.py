@@ -259,4 +259,4 @@ class Case:
             settings = model.complete(given)
             if ensemble.is_generated and settings.n_seeds(ensemble.size[0]) > ensemble.size[0]:
                 raise AwarenetError(f"there are more seeds than the {ensemble.size[0]:,} nodes")
-        return Point(model, ensemble, awareness, settings), self.parameter not in missing
+        return Point(model, ensemble, awareness, given), self.parameter not in missing

@@ -21,7 +21,12 @@ class Point:
     model: Model
     ensemble: Ensemble
     awareness: Awareness | None
-    settings: RunSettings
+    asked: RunSettings
+
+    @cached_property
+    def settings(self) -> RunSettings:
+        """With the model's defaults, which follow its rates."""
+        return self.model.complete(self.asked)
 
     def at(self, parameter: str, value: float) -> "Point":
         return replace(self, model=self.model.replace(**{parameter: value}))
@@ -42,14 +47,17 @@ class Point:
 
     @cached_property
     def version(self) -> str:
-        """A hash of all that decides the results here, the kernel's code included."""
+        """A hash of all that decides the results here, the kernel's version included."""
+        return self.version_on(self.ensemble.version)
+
+    def version_on(self, networks: str) -> str:
         return digest(
             [
                 self.model.name,
                 self.model.model_dump(exclude={"donation"}),
                 self._rule and rule_version(self._rule),
-                self.model.kernel_version(),
-                self.ensemble.version,
+                self.model.kernel_version(self.settings),
+                networks,
                 self.ensemble.seed,
                 self.awareness and version(self.awareness),
                 self.settings.model_dump(),

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.hashing import code_digest
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
 from awarenet.theory import degree_based, gdmp, non_backtracking
+from awarenet.version import OUTCOME_VERSIONS
 
 PARAMETER = "beta"  # every theory's threshold and curve is in this
 
@@ -62,7 +62,7 @@ def theory_named(name: str, model: Model) -> Theory:
 
 
 def theory_version() -> str:
-    return code_digest("theory")
+    return OUTCOME_VERSIONS["theory"]
 
 
 def theory_thresholds(

@@ -21,7 +21,7 @@ _RESERVED = re.compile(
 
 
 class ContinuousModel(Model):
-    code = "models/compartments"
+    kernel = "compartments"
 
     def diagram(self) -> Diagram:
         raise NotImplementedError

@@ -17,7 +17,7 @@ class RSEIR(Model):
     """
 
     name = "rseir"
-    code = "models/rseir"
+    kernel = "rseir"
 
     beta: Probability
     alpha: Probability

@@ -22,7 +22,7 @@ class RSIS(Model):
     """
 
     name = "rsis"
-    code = "models/rsis"
+    kernel = "rsis"
     allows_node_awareness = True
     ratios: ClassVar = {"effective_rate": ("infection", "recovery")}
 

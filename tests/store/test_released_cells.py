@@ -1,0 +1,41 @@
+"""`released_cells/` was written by release 0.1.0 from its `sample.yaml`. Never write it again."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from awarenet import Network
+from awarenet.batches.census import find_surplus
+from awarenet.store.networks import read_graph, write_networks
+from awarenet.study.plan import plan_batches
+from tests.workflow.project import Project
+
+SAMPLE = Path(__file__).parent / "released_cells"
+
+
+@pytest.fixture
+def project(tmp_path):
+    project = Project(tmp_path)
+    shutil.copytree(SAMPLE, project.store)
+    shutil.copy(SAMPLE / "sample.yaml", project.study_file)
+    shutil.copy(SAMPLE / "sample.csv", project.study_file.parent)
+    return project
+
+
+def test_they_are_used_again_and_not_pruned(project):
+    before = project.stored()
+    assert len(project.analyse().tables["search/thresholds"]) == 2
+    assert project.stored() == before > 0
+    study, paths = project.load()
+    surplus = find_surplus(paths, plan_batches(study))
+    assert (surplus.cells, surplus.other_files) == (0, [])
+
+
+def test_not_where_a_file_is_now_read_as_another_network(project):
+    for path in project.store.glob("networks/*.h5"):
+        if (stored := read_graph(path, 0)).n_nodes == 4:
+            write_networks(path, {}, [Network.from_edges([(0, 1), (2, 3)], 4, stored.labels)])
+    before = project.stored()
+    project.analyse()
+    assert project.stored() == before + 4

@@ -1,0 +1,94 @@
+"""Stored results are reused by declared version, so outcomes may change only along with it.
+
+When a test here fails, the code now gives other outcomes. If that is meant, give it a new version
+in `awarenet/version.py`, and add that version's outcomes below.
+"""
+
+import numpy as np
+import pytest
+
+import awarenet as an
+from awarenet.hashing import digest
+from awarenet.version import OUTCOME_VERSIONS
+
+# Wired by arithmetic, so that the kernels' outcomes do not hang on a generator.
+NETWORK = an.Network.from_edges(
+    [(i, j % 150) for i in range(150) for j in (i + 1, 7 * i + 3, i * i // 40, 0 if i % 3 else i)],
+    150,
+)
+RSIS = an.RSIS(beta=0.06, alpha=0.4)
+RSEIR = an.RSEIR(beta=0.3, alpha=0.3, eta=0.01)
+SAUIS = an.SAUIS(beta=0.4, beta_f=1, gamma=0.3, delta=1)
+SAUIR = an.SAUIR(beta=0.3, beta_f=1, gamma=0.3, delta=1)
+
+
+def runs(model, **options):
+    return an.simulate(model, NETWORK, realizations=30, seed=1, **options).to_numpy(float)
+
+
+def series(model):
+    table = an.time_series(model, NETWORK, [0, 2, 9], realizations=10, seed=1, initial_count=5)
+    return table[list(model.observables())].to_numpy()
+
+
+def node_values(folder):
+    path = folder / "alpha.csv"
+    path.write_text("node,alpha\n" + "".join(f"{i},{i / 200}\n" for i in range(149, -1, -1)))
+    return [an.read_node_values(path, NETWORK)]
+
+
+OUTCOMES = {
+    "rsis": lambda _: [
+        runs(RSIS),
+        runs(RSIS.replace(alpha=np.linspace(0, 1, 150), mu=0.5), initial_nodes=[0, 5], max_time=20),
+        series(RSIS),
+    ],
+    "rseir": lambda _: [runs(RSEIR), runs(RSEIR.replace(mu=1), initial_count=9), series(RSEIR)],
+    "compartments": lambda _: [
+        runs(SAUIR),
+        runs(SAUIS, max_time=5),
+        runs(an.SIRS(beta=0.5, waning=0.5)),
+        runs(SAUIS, quasi_stationary={"relax": 3, "average": 3}),
+        series(SAUIS),
+    ],
+    "generators": lambda _: [
+        an.scale_free(200, 2.4, 6, seed=1).edges,
+        an.scale_free(200, 3, seed=1).edges,
+        an.random_regular(200, 4, seed=1).edges,
+        an.erdos_renyi(200, 5, seed=1).edges,
+    ],
+    "awareness": lambda _: [
+        an.power_law_awareness(NETWORK, 2.5, correlation=-0.5, seed=1),
+        an.power_law_awareness(NETWORK, 2.5, mean=0.6, seed=1),
+    ],
+    "node values": node_values,
+    "theory": lambda _: [
+        [an.theory_thresholds(model, NETWORK)[name] for name in names]
+        for model, *names in [
+            (RSIS, "gdmp", "non_backtracking"),
+            (RSEIR, "branching"),
+            (SAUIS, "mean_field"),
+            (SAUIR, "cavity"),
+        ]
+    ],
+}
+
+GOLDEN = {
+    ("rsis", "eec07c567ef8"): "f9e26863fd70",
+    ("rseir", "b83653265298"): "3f9a0fb769e9",
+    ("compartments", "12e902eb2ec2"): "c803e69edd1c",
+    ("generators", "afd9748650ad"): "f02d6bf1181c",
+    ("awareness", "48c5e5aeded7"): "0419336e9a4f",
+    ("node values", "368c74d638c6"): "646d3218fb3d",
+    ("theory", "14a35665def3"): "9343c11d22f8",
+}
+
+
+def fingerprint(arrays):
+    """To six digits, since the last ones differ between processors."""
+    return digest([[f"{value:.6g}" for value in np.ravel(array)] for array in arrays], 12)
+
+
+@pytest.mark.parametrize("name", OUTCOME_VERSIONS)
+def test_outcomes_are_those_of_the_declared_version(name, tmp_path):
+    assert fingerprint(OUTCOMES[name](tmp_path)) == GOLDEN[name, OUTCOME_VERSIONS[name]]
