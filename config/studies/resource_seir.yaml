@@ -149,7 +149,7 @@ figures:
               slope: true
               where: {alpha: {from: 0, to: 1}}
           - symbol: \alpha_c^\mathrm{II}
-            measure: &second_boundary {<<: *first_boundary, kind: peak, at: null}
+            measure: &second_boundary {<<: *first_boundary, kind: peak}
       - experiment: threshold_slope
         x: alpha
         y: threshold

@@ -13,8 +13,8 @@ from awarenet.networks.files import read_network, read_node_values
 from awarenet.networks.generators import erdos_renyi, random_regular, scale_free
 from awarenet.networks.network import Network
 from awarenet.project import snakefile
-from awarenet.simulation.fits import Threshold
 from awarenet.simulation.interface import simulate, threshold, time_series
+from awarenet.simulation.threshold import Threshold
 from awarenet.theory.registry import theory_thresholds
 from awarenet.version import __version__
 

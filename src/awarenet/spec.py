@@ -29,9 +29,14 @@ def _not_boolean(value: Any) -> Any:
     return value
 
 
+def without_rounding(value: Any) -> Any:
+    """Zero for what is left of a sum such as 1 - 0.8 - 0.2, which nobody means as negative."""
+    return 0.0 if isinstance(value, float) and -1e-15 < value < 0 else value
+
+
 Number = Annotated[float, BeforeValidator(_not_boolean), Field(allow_inf_nan=False)]
-Probability = Annotated[Number, Field(ge=0, le=1)]
-Rate = Annotated[Number, Field(ge=0)]
+Rate = Annotated[Number, Field(ge=0), BeforeValidator(without_rounding)]
+Probability = Annotated[Number, Field(ge=0, le=1), BeforeValidator(without_rounding)]
 Positive = Annotated[Number, Field(gt=0)]
 Integer = Annotated[int, BeforeValidator(_not_boolean)]
 Count = Annotated[Integer, Field(ge=1)]

@@ -58,6 +58,18 @@ def test_threshold_sets_the_theory_beside_it(command, tmp_path):
     assert "above the searched range" in command(f"{line} --high 0.05")[0]
 
 
+def test_threshold_gives_every_crossing_and_each_warning_once(command, tmp_path):
+    network = "scale_free:nodes=1000,exponent=2.4,mean_degree=8"
+    line = (
+        f"threshold rsis --network {network} --set beta=0.038 --parameter alpha --realizations 20"
+    )
+    output, messages, _ = command(f"{line} --plot a.png")
+    assert output.count("95 % interval") == 2
+    assert messages.count("there are 2 crossings") == 1
+    found = json.loads(command(f"{line} --json")[0])
+    assert found["value"] < 0.5 < found["further"][0]["value"]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -74,6 +86,12 @@ def test_threshold_sets_the_theory_beside_it(command, tmp_path):
             "realizations: should",
         ),
         (f"threshold sir --network {GENERATED} --estimator peak", "estimator: should be"),
+        (f"threshold sir --network {GENERATED} --outbreak-size 0.1", "only the estimator"),
+        (f"threshold sir --network {GENERATED} --column a", "column of --awareness"),
+        (f"threshold sir --network {GENERATED} --no-header", "--header: it is for a file"),
+        (f"threshold sir --network {GENERATED} --plot a.jpg", "should end in .png"),
+        (f"threshold rsis --network {GENERATED} --awareness a --set alpha=1", "gives alpha"),
+        ("network a.csv --seed 2", "--seed: it has no effect"),
         ("plan scale=huge", "scale: should be"),
     ],
 )

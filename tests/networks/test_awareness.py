@@ -52,12 +52,6 @@ def test_the_seed_decides(network):
     assert not np.array_equal(first, other)
 
 
-def test_the_exponent_matters_on_the_smallest_network_allowed():
-    ring = an.random_regular(36, 2, seed=1)
-    flat, steep = (an.power_law_awareness(ring, exponent, seed=1) for exponent in (0, 50))
-    assert flat.mean() > steep.mean()
-
-
 def test_only_a_network_is_taken():
     with pytest.raises(an.AwarenetError, match="expected a Network, not int"):
         an.power_law_awareness(100, 2.5)
@@ -66,7 +60,7 @@ def test_only_a_network_is_taken():
 @pytest.mark.parametrize(
     ("nodes", "arguments", "message"),
     [
-        (35, {}, "36 nodes or more"),
+        (24, {}, "25 nodes or more"),
         (100, {"mean": 0.3}, "mean must lie in"),
         (100, {"correlation": 1.1}, "correlation"),
         (100, {"seed": -1}, "seed"),

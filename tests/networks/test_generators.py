@@ -99,8 +99,6 @@ def test_the_fast_wiring_is_as_random_as_long_rewiring():
     [
         (lambda: an.scale_free(1, 2.4), "nodes"),
         (lambda: an.scale_free(8, 2.4), "do not fit"),
-        (lambda: an.scale_free(12, 2.4), "every degree would be 3, whatever the exponent"),
-        (lambda: an.scale_free(100, 2.4, min_degree=4, max_degree=4), "whatever the exponent"),
         (lambda: an.scale_free(100, 2.4, seed=True), "seed"),
         (lambda: an.scale_free(100, -1), "exponent"),
         (lambda: an.scale_free(100, float("nan")), "exponent"),

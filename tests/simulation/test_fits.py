@@ -62,10 +62,9 @@ def test_noise_on_a_flat_curve_is_seldom_taken_for_a_peak():
 
 def test_a_step_between_two_points_may_lie_anywhere_between_them():
     rho = np.broadcast_to((STEP_WINDOW > TRUE)[:, None, None], (6, 20, 8)).astype(float)
-    for runs in (rho, 1 - rho):
-        found = fit("outbreak", STEP_WINDOW, tallies(runs), LIMITS)
-        assert (found.low, found.high) == pytest.approx(tuple(STEP_WINDOW[2:4]))
-        assert (found.runs, found.capped) == (6 * 20 * 8, 0)
+    found = fit("outbreak", STEP_WINDOW, tallies(rho), LIMITS)
+    assert (found.low, found.high) == pytest.approx(tuple(STEP_WINDOW[2:4]))
+    assert (found.runs, found.capped) == (6 * 20 * 8, 0)
 
 
 @pytest.mark.parametrize(("factor", "status"), [(0.5, "above range"), (2, "below range")])

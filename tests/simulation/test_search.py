@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 import awarenet as an
-from awarenet.simulation.search import Plan, find_window
+from awarenet.simulation.question import Plan
+from awarenet.simulation.search import find_window
 from awarenet.simulation.statistics import tally
 from tests.verification.graphs import EDGELESS, KITE
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 NETWORK = an.scale_free(200, 2.4, 6, seed=1)
 RSIS, RSEIR, SIS = an.RSIS(beta=0.04, alpha=0.5), an.RSEIR(beta=0.1, alpha=0.5), an.SIS(beta=1)

@@ -48,8 +48,10 @@ def claim(measure, **keys):
         (panel(CURVES | {"where": {"alpha": True}}), "where.alpha: expected values"),
         (panel(CURVES | {"relative_to": {"alpha": 0.5}}), "one value in `relative_to`"),
         (
-            panel(CURVES | {"marks": [{"symbol": "a", "measure": PEAK | {"at": 1}}]}),
-            "panels.0: marks.0.measure: at: it has no effect on a measure of the kind peak",
+            panel(
+                CURVES | {"marks": [{"symbol": "a", "measure": PEAK | {"kind": "trend", "at": 1}}]}
+            ),
+            "panels.0: marks.0.measure: at: it has no effect on a measure of the kind trend",
         ),
         (claim(PEAK | {"against": {"y": "chi"}}), "claims.a: measure: against: it has no effect"),
         (claim(PEAK | {"relative_to": ONE_ROW}), "relative_to: it has no effect"),
@@ -62,10 +64,6 @@ def claim(measure, **keys):
         (claim(EXCESS | {"against": {"x": "beta"}}), "against.x: it has no effect"),
         (claim(PEAK, expect=0, tolerance=0.1), "claims.a: tolerance: it is a share"),
         ({"symbols": {"betta": "b"}}, "symbols: 'betta' is no parameter or column here; did you"),
-        (
-            {"publication": {"citation": "A.", "fingerprints": {"mian": "p0"}}},
-            "publication.fingerprints: 'mian' is no experiment here; did you mean 'main'?",
-        ),
     ],
 )
 def test_a_key_without_effect_is_refused(tmp_path, changes, message):

@@ -8,7 +8,7 @@ from awarenet.networks.awareness import PowerLawAwareness
 from awarenet.networks.datasets import DATASETS
 from awarenet.networks.generators import GENERATORS
 from awarenet.project import shipped
-from awarenet.simulation.search import Search
+from awarenet.simulation.question import Search
 from awarenet.study import displays, ensembles
 from awarenet.study.config import Config, load_config
 from awarenet.study.plan import MOST_BATCHES, plan_batches

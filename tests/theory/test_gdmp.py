@@ -56,6 +56,23 @@ def test_the_threshold_separates_dying_out_from_taking_over():
     assert not below["capped"] and not above["capped"]
 
 
+def test_haste_gives_the_same_value_or_none(monkeypatch):
+    monkeypatch.setattr(gdmp, "_QUICK_EDGE_STEPS", 0)  # as on a huge network
+    network = an.scale_free(300, 2.4, 8, seed=1)
+    for alpha in (0, 0.5, 0.9):
+        model = an.RSIS(beta=0, alpha=alpha)
+        arguments = model, network, model.defaults()
+        assert gdmp.threshold_in_haste(*arguments) == gdmp.threshold(*arguments)
+    assert math.isnan(gdmp.threshold(*arguments, steps=50))
+
+
+def test_awareness_by_label_is_matched_to_the_nodes():
+    network, alpha = an.scale_free(100, 2.4, 6, seed=1), np.linspace(0, 0.8, 100)
+    by_label = an.RSIS(beta=0, alpha=dict(reversed(list(enumerate(alpha)))))
+    in_order = an.theory_thresholds(by_label.replace(alpha=alpha), network)
+    assert an.theory_thresholds(by_label, network) == in_order
+
+
 def test_without_edges_there_is_no_threshold():
     settings = RunSettings(initial_fraction=0.1)
     assert math.isnan(gdmp.threshold(an.RSIS(beta=0, alpha=0.5), EDGELESS, settings))

@@ -15,8 +15,9 @@ import awarenet as an
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings
 from awarenet.simulation.fits import fit
+from awarenet.simulation.question import Effort, Search
 from awarenet.simulation.runs import realize
-from awarenet.simulation.search import PILOT_NETWORKS, Search, find_window
+from awarenet.simulation.search import PILOT_NETWORKS, find_window
 from awarenet.simulation.statistics import STATISTICS, jackknife, tally
 
 NETWORKS_PER_SEARCH = 10
@@ -41,7 +42,7 @@ class Case(NamedTuple):
         return [self.network(seed * 10_000 + i) for i in range(count)]
 
     def plan(self):
-        plan, settings = Search().complete(self.model, RunSettings(**self.start))
+        plan, _, settings = Search().complete(self.model, RunSettings(**self.start))
         return plan, self.model.complete(settings)
 
     def tally(self, beta, networks, runs, seed):
@@ -68,15 +69,18 @@ def search(case, seed):
     if not case.is_ensemble:
         return an.threshold(case.model, networks[0], seed=seed, **case.start)
     plan, settings = case.plan()
-    pilot, full = plan.pilot_runs(settings, case.nodes), plan.usual_runs(settings, case.nodes)
+    pilot, full = (
+        plan.runs(Effort.PILOT, settings, case.nodes),
+        plan.runs(Effort.FULL, settings, case.nodes),
+    )
     steps, tallies = find_window(plan), None
     try:
         while True:
             tallies = [
                 case.tally(beta, networks[:PILOT_NETWORKS], pilot, seed)
-                if is_pilot
+                if effort == Effort.PILOT
                 else case.tally(beta, networks, full, seed)
-                for beta, is_pilot in steps.send(tallies)
+                for beta, effort in steps.send(tallies)
             ]
     except StopIteration as end:
         values, tallies = np.array(list(end.value)), np.array(list(end.value.values()))
@@ -89,7 +93,7 @@ def truth(case, near, effort):
     is_step = plan.estimator == "outbreak"
     x = np.linspace(-1, 1, 9) * REFERENCE_SPAN[plan.estimator]
     networks = case.networks(TRUTH_SEED, NETWORKS_PER_SEARCH * effort)
-    runs = effort * plan.usual_runs(settings, case.nodes)
+    runs = effort * plan.runs(Effort.FULL, settings, case.nodes)
     tallies = np.array([case.tally(near * np.exp(dx), networks, runs, TRUTH_SEED) for dx in x])
 
     def locate(totals):

@@ -3,21 +3,26 @@
 import awarenet as an
 
 
-def _model(states, prevalence, *rules):
+def table(states, prevalence, *rules, seed="I", **parameters):
+    """Each state is one letter, and a rule is ("SI", rate) or ("SI", rate, the states by)."""
     transitions = [
         {"from": pair[0], "to": pair[1], "rate": rate, "by": list("".join(by))}
         for pair, rate, *by in rules
     ]
     return an.Compartments(
-        states=list(states), transitions=transitions, seed_state="I", prevalence=list(prevalence)
+        states=list(states),
+        transitions=transitions,
+        seed_state=seed,
+        prevalence=list(prevalence),
+        parameters=parameters,
     )
 
 
 # Each holds a model, its prevalence, and its rates in the form that `equations.continuous` takes.
 CUSTOM = {
-    "SI": (_model("SI", "I", ("SI", 0.7, "I")), "I", lambda near: {"SI": 0.7 * near("I")}),
+    "SI": (table("SI", "I", ("SI", 0.7, "I")), "I", lambda near: {"SI": 0.7 * near("I")}),
     "branching": (
-        _model(
+        table(
             "SIMR",
             "IM",
             ("SI", 0.8, "I"),
@@ -37,19 +42,17 @@ CUSTOM = {
         },
     ),
     "active first state": (
-        _model(
-            "SVI", "I", ("SV", 0.3), ("SI", 0.05), ("SI", 1, "I"), ("IV", 0.4), ("IS", 0.5, "S")
-        ),
+        table("SVI", "I", ("SV", 0.3), ("SI", 0.05), ("SI", 1, "I"), ("IV", 0.4), ("IS", 0.5, "S")),
         "I",
         lambda near: {"SV": 0.3, "SI": 0.05 + near("I"), "IV": 0.4, "IS": 0.5 * near("S")},
     ),
     "rumour": (
-        _model("SIR", "R", ("SI", 1, "I"), ("IR", 0.8, "IR")),
+        table("SIR", "R", ("SI", 1, "I"), ("IR", 0.8, "IR")),
         "R",
         lambda near: {"SI": near("I"), "IR": 0.8 * near("IR")},
     ),
     "stiff": (
-        _model("SEIR", "R", ("SE", 0.9, "I"), ("EI", 300), ("IR", 0.5)),
+        table("SEIR", "R", ("SE", 0.9, "I"), ("EI", 300), ("IR", 0.5)),
         "R",
         lambda near: {"SE": 0.9 * near("I"), "EI": 300, "IR": 0.5},
     ),

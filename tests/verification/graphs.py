@@ -30,3 +30,13 @@ def with_isolated_nodes(network, count):
 def with_hub(network, degree):
     spokes = [(network.n_nodes, node) for node in range(degree)]
     return an.Network.from_edges(np.vstack([network.edges, spokes]), network.n_nodes + 1)
+
+
+def cliques(count, size):
+    return an.Network.from_edges(
+        np.vstack([complete(size).edges + size * i for i in range(count)]), count * size
+    )
+
+
+def ring(n):
+    return an.Network.from_edges([(i, (i + 1) % n) for i in range(n)], n)

@@ -9,14 +9,16 @@ import pandas as pd
 
 from awarenet.analysis.columns import DEVIATIONS, estimate_columns, for_people
 from awarenet.analysis.points import PointTable
+from awarenet.analysis.windows import window_rows
 from awarenet.batches.engine import Engine
 from awarenet.batches.graphs import network_of
 from awarenet.batches.scripts import Predictions
 from awarenet.output import as_csv, write_text
+from awarenet.simulation.crossings import Findings
+from awarenet.simulation.question import Search
 from awarenet.simulation.runs import Runs
-from awarenet.simulation.search import Search
 from awarenet.simulation.series import series_table
-from awarenet.simulation.statistics import jackknife, tally
+from awarenet.simulation.statistics import jackknife
 from awarenet.store.tables import write_tables
 from awarenet.study.experiments import Case
 from awarenet.study.paths import Paths
@@ -81,11 +83,8 @@ class _Collector:
 
     def __init__(self, paths: Paths, cases: list[Case]) -> None:
         self.paths = paths
-        self.searches = {case.label: case.search or Search() for case in cases}
-        # Figures join a search's points to the sweep's only if the runs are of one kind.
-        self.search_source = {
-            c.label: "search apart" if c.searches_apart() else "search" for c in cases
-        }
+        self.cases = {case.label: case for case in cases}
+        self.kinds = {case.label: type(case.first_point()[0].model) for case in cases}
         self.labels = list(dict.fromkeys(name for case in cases for name in case.axes))
         self.points = PointTable()
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
@@ -95,7 +94,7 @@ class _Collector:
         if isinstance(task, SweepTask):
             self._add_sweep(task, result)
         elif isinstance(task, SearchTask):
-            self._add_search(task, result)
+            self._add_search(task, *result)
         else:
             self._add_theory(task, result)
 
@@ -123,7 +122,8 @@ class _Collector:
     def _add_point(self, task: Task, labels: dict[str, Any], source: str, runs: list[Runs]) -> None:
         nodes = network_of(self.paths, task.point.ensemble, 0).n_nodes
         row = labels | {"source": source, "nodes": nodes, "networks": len(runs)}
-        self.points.add(row, runs, self.searches[task.labels.get("case")].outbreak_size)
+        search = self.cases[task.labels.get("case")].search or Search()
+        self.points.add(row, runs, search.outbreak_size)
 
     def _add_sweep(self, task: SweepTask, per_network: list[Runs]) -> None:
         for replica, runs in enumerate(per_network):
@@ -136,20 +136,17 @@ class _Collector:
             spread = {name + DEVIATIONS: list(values) for name, values in deviations.items()}
             self.blocks["series"].append(task.labels | {"source": "sweep"} | table | spread)
 
-    def _add_search(self, task: SearchTask, window: dict[float, list[Runs]]) -> None:
-        plan, source = task.plan, self.search_source[task.labels.get("case")]
-        for value, per_network in window.items():
-            self._add_point(task, task.labels | {plan.parameter: value}, source, per_network)
-        tallies = [
-            tally([r.outcomes for r in runs], plan.outbreak_size) for runs in window.values()
-        ]
-        searched = {"estimator": plan.estimator, "range_low": plan.low, "range_high": plan.high}
-        self.rows["windows"] += [
-            task.labels
-            | {"source": "simulation", "value": value, "is_first": index == 0, "tally": sums}
-            | searched
-            for index, (value, sums) in enumerate(zip(window, tallies, strict=True))
-        ]
+    def _add_search(
+        self, task: SearchTask, findings: Findings, runs_at: dict[float, list[Runs]]
+    ) -> None:
+        plan, case = task.plan, self.cases[task.labels.get("case")]
+        # Figures join a search's points to the sweep's only if the runs are of one kind.
+        is_apart = case.searches_apart() or type(task.point.model) is not self.kinds[case.label]
+        for value, per_network in runs_at.items():
+            labels = task.labels | {plan.parameter: value}
+            self._add_point(task, labels, "search apart" if is_apart else "search", per_network)
+        first = task.labels | {"source": "simulation"}
+        self.rows["windows"] += [first | row for row in window_rows(plan, findings)]
 
     def _add_theory(self, task: TheoryTask, predictions: Predictions) -> None:
         source = {"source": task.theory}

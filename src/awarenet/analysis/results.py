@@ -22,6 +22,8 @@ from awarenet.study.study import Study
 
 log = logging.getLogger(__name__)
 
+EPIDEMICS = "epidemics lie"  # above or below a threshold; no parameter can have this name
+
 Tables = dict[str, pd.DataFrame]
 
 
@@ -65,14 +67,19 @@ class Results:
         """
         table = self.tables[f"{self.study.experiment_of(selection)}/{selection.table}"]
         sources = [selection.theory] if selection.theory else ["sweep", "simulation"]
-        table = table[table["source"].isin([*sources, *(["search"] if windows else [])])]
+        if windows:
+            sources += (
+                ["search"] if (table["source"] == "sweep").any() else ["search", "search apart"]
+            )
+        table = table[table["source"].isin(sources)]
         labels = [
             *table.loc[:, :"source"].columns[:-1],
             *(["t"] if selection.table == "series" else []),
         ]
         names = {y: "value", f"{y}_low": "low", f"{y}_high": "high", y + DEVIATIONS: "deviations"}
         names |= {name: name for name in ("status", "estimator", "runs", "capped")} | {
-            f"{y}_runs": "runs"
+            f"{y}_runs": "runs",
+            f"{y}_epidemics": EPIDEMICS,
         }
         known = [name for name in names if name in table]
         table = table[[*labels, "source", *known]].rename(columns=names)
@@ -83,6 +90,9 @@ class Results:
         first = {name: wanted for name, wanted in selection.where.items() if name != x}
         rows = _matching(table, first, strict)
         _matching(rows, later, strict)
+        is_exact = strict or selection.slope or selection.relative_to is not None
+        if is_exact and EPIDEMICS in rows and rows.duplicated([*labels, "source"]).any():
+            raise NoSuchRows("a search found several crossings; single one out with low and high")
         if x:
             rows = rows.sort_values(x, kind="stable")
         if selection.relative_to is not None:

@@ -1,5 +1,6 @@
 """Fits the thresholds of a study, and sets the theories' beside them."""
 
+import logging
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,11 +9,14 @@ import pandas as pd
 
 from awarenet.analysis.aggregate import stacked
 from awarenet.analysis.columns import DEVIATIONS
+from awarenet.analysis.windows import searches_in
 from awarenet.output import as_csv, write_text
-from awarenet.simulation.fits import fit
+from awarenet.simulation.threshold import conclude
 from awarenet.store.tables import write_tables
 from awarenet.study.paths import Paths
 from awarenet.study.study import Study
+
+log = logging.getLogger(__name__)
 
 
 def extract_thresholds(study: Study, paths: Paths, results: dict[str, pd.DataFrame]) -> None:
@@ -20,7 +24,7 @@ def extract_thresholds(study: Study, paths: Paths, results: dict[str, pd.DataFra
     for name in study.experiments:
         parts = []
         if (windows := results.get(f"{name}/windows")) is not None:
-            parts.append(pd.DataFrame(_fitted(windows)))
+            parts.append(pd.DataFrame(_fitted(windows, f"{study.name}, {name}")))
         if (predictions := results.get(f"{name}/predictions")) is not None:
             found = predictions["threshold"].notna()
             parts.append(predictions.assign(status=np.where(found, "found", "none in range")))
@@ -32,19 +36,27 @@ def extract_thresholds(study: Study, paths: Paths, results: dict[str, pd.DataFra
     write_text(paths.of(study.name, "thresholds.csv"), as_csv(table))
 
 
-def _fitted(windows: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    for _, window in windows.groupby(windows["is_first"].cumsum()):
-        first, tallies = window.iloc[0], np.stack(list(window["tally"]))
-        tallies = tallies[:, ~np.isnan(tallies[0, :, 0])]  # without the padding
-        limits = first["range_low"], first["range_high"]
-        found = fit(first["estimator"], window["value"].to_numpy(), tallies, limits)
-        yield dict(first[:"source"]) | {
-            "threshold": found.value,
-            "threshold_low": found.low,
-            "threshold_high": found.high,
-            "status": found.status,
-            "estimator": found.estimator,
-            "runs": found.runs,
-            "capped": found.capped,
-            "threshold" + DEVIATIONS: found._deviations,
-        }
+def _fitted(windows: pd.DataFrame, experiment: str) -> Iterator[dict[str, Any]]:
+    warned = []
+    for labels, parameter, estimator, findings in searches_in(windows):
+        first = conclude(parameter, estimator, findings)
+        warned += [first.warnings] if first.warnings else []
+        for found in first.crossings or [first]:
+            yield labels | {
+                "threshold": found.value,
+                "threshold_low": found.low,
+                "threshold_high": found.high,
+                "status": found.status,
+                "estimator": found.estimator,
+                "runs": found.runs,
+                "capped": found.capped,
+                "threshold_epidemics": found.epidemics or "",
+                "threshold_definition": found.definition,
+                "threshold_warnings": " | ".join(found.warnings),
+                "threshold" + DEVIATIONS: found._deviations,
+            }
+    if warned:
+        log.warning(
+            "%s: thresholds.csv has warnings on %d of its searches. The first: %s",
+            *(experiment, len(warned), " | ".join(warned[0])),
+        )

@@ -16,7 +16,7 @@ from awarenet.study.tasks import Task
 
 def stored_share(task: Task, paths: Paths, store: Store, needed: dict[str, int]) -> float:
     """Follow the task as far as the store allows. `needed` notes how much it uses of each key."""
-    script, n_stored, n_wanted = script_of(task), 0, 0
+    script, n_stored, n_wanted = script_of(task, paths), 0, 0
     needs = next(script)
     while True:
         answers, is_whole = [], True

@@ -46,7 +46,7 @@ class Engine:
     def run(self, tasks: Sequence[Task]) -> list[Any]:
         """Each task's result. All advance together, so that their needs can fill the ranks."""
         self._expected_seconds += sum(task.seconds() for task in tasks)
-        scripts, results = [script_of(task) for task in tasks], [None] * len(tasks)
+        scripts, results = [script_of(task, self.paths) for task in tasks], [None] * len(tasks)
         waiting = {index: next(script) for index, script in enumerate(scripts)}
         while waiting:
             answers = iter(self._meet([need for needs in waiting.values() for need in needs]))

@@ -6,10 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from awarenet.batches.graphs import first_network
 from awarenet.batches.work import Need
+from awarenet.simulation.crossings import find_crossings
+from awarenet.simulation.question import Effort
 from awarenet.simulation.runs import Runs
-from awarenet.simulation.search import find_window
+from awarenet.simulation.scene import Scene
 from awarenet.simulation.statistics import tally
+from awarenet.study.paths import Paths
 from awarenet.study.tasks import SearchTask, SweepTask, Task, TheoryTask
 from awarenet.theory.registry import PARAMETER
 
@@ -25,10 +29,10 @@ class Predictions(NamedTuple):
     curve: dict[float, list[Runs]]
 
 
-def script_of(task: Task) -> Script:
+def script_of(task: Task, paths: Paths) -> Script:
     if isinstance(task, SweepTask):
         return _sweep(task)
-    return _search(task) if isinstance(task, SearchTask) else _theory(task)
+    return _search(task, paths) if isinstance(task, SearchTask) else _theory(task)
 
 
 def _sweep(task: SweepTask) -> Script:
@@ -37,30 +41,31 @@ def _sweep(task: SweepTask) -> Script:
     return (yield [Need(task.point, replica, task.realizations) for replica in replicas])
 
 
-def _search(task: SearchTask) -> Script:
-    """Returns, for each value of the window, the runs per network."""
-    steps, plan = find_window(task.plan), task.plan
+def _search(task: SearchTask, paths: Paths) -> Script:
+    """Returns the findings, and the runs per network at each value that was tried."""
+    plan, network = task.plan, first_network(paths, task.point.ensemble)
+    steps = find_crossings(Scene(plan, network, task.point.settings))
     runs_at: dict[float, list[Runs]] = {}
-    probes = next(steps)
+    probes, efforts = next(steps), dict[float, Effort]()
     while True:
-        sizes = [
-            task.pilot() if is_pilot else (task.point.ensemble.replicas, task.realizations)
-            for _, is_pilot in probes
-        ]
         points = [task.point.at(plan.parameter, value) for value, _ in probes]
+        sizes = [task.size(effort) for _, effort in probes]
         answers = yield [
             Need(point, replica, count, is_critical=True)
             for point, (replicas, count) in zip(points, sizes, strict=True)
             for replica in range(replicas)
         ]
         tallies, remaining = [], iter(answers)
-        for (value, _), (replicas, _) in zip(probes, sizes, strict=True):
-            runs_at[value] = [next(remaining) for _ in range(replicas)]
-            tallies.append(tally([runs.outcomes for runs in runs_at[value]], plan.outbreak_size))
+        for (value, effort), (replicas, _) in zip(probes, sizes, strict=True):
+            per_network = [next(remaining) for _ in range(replicas)]
+            tallies.append(tally([runs.outcomes for runs in per_network], plan.outbreak_size))
+            if efforts.get(value) != Effort.FULL:
+                runs_at[value], efforts[value] = per_network, effort
         try:
             probes = steps.send(tallies)
         except StopIteration as end:
-            return {value: runs_at[value] for value in end.value}
+            values = (w.axis.value(place) for w in end.value.windows for place in w.tallies)
+            return end.value, {value: runs_at[value] for value in sorted(values)}
 
 
 def _theory(task: TheoryTask) -> Script:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from typing import Annotated, Any
 
 import numpy as np
@@ -12,13 +13,14 @@ from awarenet.cli import options as o
 from awarenet.cli.startup import import_numba_without_blas
 from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
+from awarenet.models.settings import RunSettings
 from awarenet.networks.components import components
 from awarenet.networks.network import Network
 from awarenet.output import as_csv
 from awarenet.simulation import interface
-from awarenet.simulation.fits import DEFINITIONS, Threshold
 from awarenet.simulation.statistics import jackknife, mean_rho, tally
-from awarenet.theory.registry import PARAMETER, THEORIES, theory_thresholds
+from awarenet.simulation.threshold import Threshold, described
+from awarenet.theory.registry import PARAMETER, THEORIES, theories_for
 
 _PLOT_POINTS, _PLOT_RUNS = 15, 40
 
@@ -26,7 +28,7 @@ _PLOT_POINTS, _PLOT_RUNS = 15, 40
 def network(
     file: o.NetworkArgument,
     as_json: o.Json = False,
-    seed: o.Seed = 1,
+    seed: Annotated[int | None, Option(help="Decides a generated network (1).")] = None,
     format: o.Format = None,
     columns: o.Columns = None,
     header: o.Header = None,
@@ -35,7 +37,9 @@ def network(
 ) -> None:
     """Read a network, and say what it holds and what was dropped."""
     reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
-    graph = o.load_network(file, seed, columns, **reading)
+    if seed is not None and not o.is_generator(file):
+        raise AwarenetError("--seed: it has no effect on a network from a file")
+    graph = o.load_network(file, 1 if seed is None else seed, columns, **reading)
     sizes = np.bincount(components(graph))
     facts = {
         "nodes": graph.n_nodes,
@@ -78,7 +82,8 @@ def simulate(
 
     Example: awarenet simulate rsis --network contacts.csv --set beta=0.04 --set alpha=0.5
     """
-    chosen = o.load_model(model, values, {"alpha": 0} if awareness else {})
+    o.check_picture(plot)
+    chosen = o.load_model(model, values, awareness)
     reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
     graph = o.load_network(network, seed, columns, **reading)
     import_numba_without_blas()
@@ -115,7 +120,9 @@ def threshold(
     estimator: Annotated[
         str | None, Option(help="outbreak, variability or susceptibility.")
     ] = None,
-    outbreak_size: Annotated[float, Option(help="A run that ends above this ρ broke out.")] = 0.5,
+    outbreak_size: Annotated[
+        float | None, Option(help="For outbreak: the share infected that counts as one (0.5).")
+    ] = None,
     initial_fraction: o.InitialFraction = None,
     initial_count: o.InitialCount = None,
     initial_nodes: o.InitialNodes = None,
@@ -134,16 +141,14 @@ def threshold(
 
     Example: awarenet threshold rsis --network contacts.csv --set alpha=0.5
     """
-    chosen = o.load_model(model, values, {parameter: 0} | ({"alpha": 0} if awareness else {}))
+    o.check_picture(plot)
+    chosen = o.load_model(model, values, awareness, parameter)
     reading = {"format": format, "header": header, "separator": separator, "encoding": encoding}
     graph = o.load_network(network, seed, columns, **reading)
     chosen = o.with_awareness(chosen, graph, awareness, column)
     start: dict[str, Any] = {"initial_fraction": initial_fraction, "initial_count": initial_count}
-    run: dict[str, Any] = start | {
-        "initial_nodes": initial_nodes or None,
-        "max_time": max_time,
-        "seed": seed,
-    }
+    start["initial_nodes"] = initial_nodes or None
+    run: dict[str, Any] = start | {"max_time": max_time, "seed": seed}
     search: dict[str, Any] = {
         "parameter": parameter,
         "low": low,
@@ -151,31 +156,30 @@ def threshold(
         "estimator": estimator,
     }
     import_numba_without_blas()
-    found = interface.threshold(
-        chosen,
-        graph,
-        realizations=realizations,
-        outbreak_size=outbreak_size,
-        progress=True,
-        **search,
-        **run,
-    )
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # they follow the result
+        found = interface.threshold(
+            chosen,
+            graph,
+            realizations=realizations,
+            outbreak_size=outbreak_size,
+            progress=True,
+            **search,
+            **run,
+        )
     if not as_json:  # the theories may take a while longer
-        print(f"{'threshold':18}{_worded(found, parameter)}", flush=True)
-    start["initial_count"] = len(set(initial_nodes)) if initial_nodes else initial_count
+        print(f"{'threshold':18}" + f"\n{'':18}".join(described(found)), flush=True)
     with tqdm(bar_format="solving the theories…", leave=False, disable=None):
-        theories = theory_thresholds(chosen, graph, **start) if parameter == PARAMETER else {}
+        theories = _theories(chosen, graph, start) if parameter == PARAMETER else {}
 
     if as_json:
-        facts = {k: _finite(v) for k, v in vars(found).items() if not k.startswith("_")}
         theory = {name: _finite(value) for name, value in theories.items()}
-        print(json.dumps({"parameter": parameter, **facts, "theory": theory}))
+        print(json.dumps(_facts(found) | {"theory": theory}))
     else:
         for name, value in theories.items():
-            print(
-                f"{THEORIES[name].label:18}{'none found' if math.isnan(value) else f'{value:.4g}'}"
-            )
-    _warn_of_cap(found.capped, found.runs)
+            absent = "none found" + " in the steps allowed" * bool(THEORIES[name].in_haste)
+            print(f"{THEORIES[name].label:18}{absent if math.isnan(value) else f'{value:.4g}'}")
+    for text in found.warnings:
+        o.say(f"warning: {text}")
     if plot:
         from awarenet.figures.quick_look import plot_threshold
 
@@ -184,16 +188,21 @@ def threshold(
         plot_threshold(curve, found, labelled, f"{model} on {network}", plot)
 
 
+def _theories(model: Model, graph: Network, start: dict[str, Any]) -> dict[str, float]:
+    settings = model.complete(RunSettings.parse(start))
+    return {
+        name: (THEORIES[name].in_haste or THEORIES[name].threshold)(model, graph, settings)
+        for name in theories_for(model)
+    }
+
+
 def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _worded(found: Threshold, parameter: str) -> str:
-    if found.status != "found":
-        side = found.status.split()[0]
-        return f"none found: any threshold in {parameter} is {side} the searched range"
-    interval = f"95 % interval {found.low:.4g} to {found.high:.4g}"
-    return f"{found.value:.4g}  ({parameter}; {interval}; {DEFINITIONS[found.estimator]})"
+def _facts(found: Threshold) -> dict[str, Any]:
+    facts = {name: _finite(value) for name, value in vars(found).items() if name[0] != "_"}
+    return facts | {"further": [_facts(other) for other in found.further]}
 
 
 def _warn_of_cap(capped: int, runs: int) -> None:
@@ -204,16 +213,18 @@ def _warn_of_cap(capped: int, runs: int) -> None:
 def _curve(
     model: Model, graph: Network, parameter: str, found: Threshold, run: dict[str, Any]
 ) -> Any:
-    """ρ from zero to twice the threshold, as far as the parameter may go."""
+    """ρ from zero to twice the last threshold, as far as the parameter may go."""
     import pandas as pd
 
-    centre = found.value if found.status == "found" else found.low or found.high
+    domain = model.domain(parameter)
+    ends = [one.value for one in found.crossings] or [found.low, found.high]
+    centre = max((end for end in ends if 0 < end < math.inf), default=domain.high / 2)
     rows = []
-    for value in np.linspace(0, 2 * centre, _PLOT_POINTS):
+    for value in np.linspace(domain.lower, min(2 * centre, domain.upper), _PLOT_POINTS):
         try:
             trial = model.replace(**{parameter: value})
-        except AwarenetError:
-            break
+        except AwarenetError:  # a bound itself may be no valid value, as for the rate 1 / days
+            continue
         runs = interface.simulate(trial, graph, realizations=_PLOT_RUNS, progress=True, **run)
         rho = jackknife(mean_rho, tally([{name: runs[name].to_numpy() for name in runs}], 0))
         interval = {"low": max(0, rho.value - rho.margin), "high": min(1, rho.value + rho.margin)}

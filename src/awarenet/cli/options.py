@@ -1,6 +1,7 @@
 """The options that commands share, and the models and networks that they name."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -45,7 +46,9 @@ MaxTime = Annotated[float | None, Option(help="Stop a run at this time, and flag
 Plot = Annotated[Path | None, Option(help="Also draw a picture: .png, .pdf or .svg.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Format = Annotated[str | None, Option(help="The network file's format, if its content misleads.")]
-Columns = Annotated[str | None, Option(help="Its two node columns, by name or from 1: 2,3.")]
+Columns = Annotated[
+    str | None, Option(help="Its node columns, by name or from 1: 2,3. See the docs for more.")
+]
 Header = Annotated[bool | None, Option("--header/--no-header", help="Whether it has a header row.")]
 Separator = Annotated[str | None, Option(help="Its separator: a character, tab or space.")]
 Encoding = Annotated[str | None, Option(help="Its text encoding.")]
@@ -57,6 +60,14 @@ ConfigFlag = Annotated[bool, Option("--config", help="May precede them, as with 
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def check_picture(path: Path | None) -> None:
+    """Before the runs, which may be long."""
+    if path:
+        from awarenet.figures.style import picture_format
+
+        picture_format(path)
 
 
 def assignments(texts: list[str] | None, place: str) -> dict[str, Any]:
@@ -73,26 +84,43 @@ def assignments(texts: list[str] | None, place: str) -> dict[str, Any]:
     return values
 
 
+def is_generator(text: str) -> bool:
+    return text.partition(":")[0] in GENERATORS and not Path(text).exists()
+
+
 def load_network(text: str, seed: int, columns: str | None, **reading: Any) -> Network:
     kind, _, parameters = text.partition(":")
-    if kind in GENERATORS and not Path(text).exists():
+    if is_generator(text):
+        for name, value in (reading | {"columns": columns}).items():
+            if value is not None:
+                raise AwarenetError(f"--{name}: it is for a file, and this network is generated")
         given = assignments(parameters.split(",") if parameters else [], kind)
         import_igraph_without_plotting()
         with explained(kind):
             return GENERATORS[kind].parse(given).build(seed)
-    network = read_network(text, columns=columns.split(",") if columns else None, **reading)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # the notes have them
+        network = read_network(text, columns=columns.split(",") if columns else None, **reading)
     for note in network.notes:
         say(f"{text}: {note}")
     return network
 
 
-def load_model(name: str, texts: list[str] | None, spare: dict[str, float]) -> Model:
-    """`spare` stands in for parameters that the command does not need."""
+def load_model(
+    name: str, texts: list[str] | None, awareness: Path | None, searched: str | None = None
+) -> Model:
+    """It needs no value for the `searched` parameter, nor for α if `awareness` gives it."""
     section: Any = {"name": name}
     path, values = Path(name), assignments(texts, "--set")
+    if awareness and "alpha" in (searched, *values):
+        raise AwarenetError("--awareness gives alpha, so it can be neither set nor searched")
+    if searched in values:
+        say(f"{searched} is searched, so its value in --set plays no part")
+    spare = dict.fromkeys(filter(None, [searched, "alpha" if awareness else None]), 0.0)
     if path.suffix in (".yaml", ".yml"):
         document = documents.load(path, "quick")
         section = document.get("model", document)
+        if "model" in document and (unused := [key for key in document if key != "model"]):
+            say(f"{name}: this command takes only its model, and not its {', '.join(unused)}")
     with explained(name):
         if not isinstance(section, dict):
             raise AwarenetError(f"model: expected keys with values, not {section!r:.60}")
@@ -102,6 +130,10 @@ def load_model(name: str, texts: list[str] | None, spare: dict[str, float]) -> M
 
 def with_awareness(model: Model, network: Network, file: Path | None, column: str | None) -> Model:
     if file is None:
+        if column is not None:
+            raise AwarenetError(
+                "--column: it names a column of --awareness; did you mean --columns?"
+            )
         return model
     if not model.allows_node_awareness:
         raise AwarenetError(f"--awareness: {model.name} has no per-node awareness; rsis does")

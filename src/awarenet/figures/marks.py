@@ -15,6 +15,11 @@ Legend = dict[str, Any]  # each label with its handle
 CAPPED = "some runs met the time cap"
 _MOST_MARKERS = 40
 _GREY = "0.25"
+_NOT_FOUND = (
+    ("above range", 1, "^", "none found: above the range"),
+    ("below range", 0, "v", "none found: below the range"),
+    ("none", 0, "X", "no transition"),
+)
 
 
 def key(**style: Any) -> Line2D:
@@ -46,13 +51,13 @@ def draw_line(axes: Axes, rows: pd.DataFrame, x: str, style: dict[str, Any]) -> 
 def draw_out_of_range(axes: Axes, rows: pd.DataFrame, x: str, colour: Any, tier: int) -> Legend:
     """Arrows at the edge where a search found no threshold, each line's on its own tier."""
     flags: Legend = {}
-    for side, edge, marker in (("above", 1, "^"), ("below", 0, "v")):
-        if "status" in rows and len(outside := rows[rows["status"] == f"{side} range"]):
+    for status, edge, marker, label in _NOT_FOUND:
+        if "status" in rows and len(outside := rows[rows["status"] == status]):
             arrow = {"marker": marker, "linestyle": "", "markerfacecolor": "white", "markersize": 5}
             heights = [abs(edge - 0.025 * tier)] * len(outside)
             place = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 4}
             axes.plot(outside[x], heights, color=colour, **arrow, **place)
-            flags[f"none found: {side} the range"] = key(**arrow)
+            flags[label] = key(**arrow)
     return flags
 
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from awarenet.analysis.measures import measure
-from awarenet.analysis.results import NoSuchRows, Results, lines_of
+from awarenet.analysis.results import EPIDEMICS, NoSuchRows, Results, lines_of
 from awarenet.figures.marks import Legend, draw_line, draw_map, draw_out_of_range, key
 from awarenet.figures.style import DASHES, Symbols, formula, line_style, plain
 from awarenet.study.displays import Layer, Panel
@@ -16,6 +16,14 @@ from awarenet.theory.registry import THEORIES
 
 _ON_MAP = ("#D55E00", "#56B4E9", "#009E73")  # these show on both ends of the map's colours
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+
+
+def _branches(line: pd.DataFrame) -> list[pd.DataFrame]:
+    """Thresholds where epidemics begin are not joined to those where they end."""
+    if EPIDEMICS not in line:
+        return [line]
+    sides = [side for side in ("above", "below") if (line[EPIDEMICS] == side).any()]
+    return [line[line[EPIDEMICS].isin([side, ""])] for side in sides] or [line]
 
 
 class PanelDrawing:
@@ -90,7 +98,8 @@ class PanelDrawing:
             style = self._styles[label] | kind
             if self.panel.colour:
                 style |= {"color": _ON_MAP[(index - 1) % len(_ON_MAP)], "linewidth": 1.3}
-            self._flags |= draw_line(axes, line, str(layer.x), style)
+            for branch in _branches(line):
+                self._flags |= draw_line(axes, branch, str(layer.x), style)
             self._flags |= draw_out_of_range(axes, line, str(layer.x), style["color"], tier)
             if label:
                 self.legend.setdefault(label, key(**style))

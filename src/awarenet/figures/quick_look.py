@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from awarenet.figures.marks import Legend, draw_line, key
 from awarenet.figures.style import COLOURS, DASHES, STYLE, Symbols, line_style, plain, save
-from awarenet.simulation.fits import Threshold
+from awarenet.simulation.threshold import Threshold
 
 
 def plot_outcomes(runs: pd.DataFrame, title: str, path: Path) -> None:
@@ -29,10 +29,11 @@ def plot_threshold(
     with matplotlib.rc_context(STYLE):
         axes = _axes(title, symbols.of(x), symbols.of("rho"))
         legend = draw_line(axes, curve, x, line_style(0, 1))
-        if found.status == "found":
-            axes.axvspan(found.low, found.high, color=COLOURS[1], alpha=0.3, linewidth=0)
-            axes.axvline(found.value, color=COLOURS[1])
-            legend[f"threshold: {found.value:.3g}"] = key(color=COLOURS[1])
+        for one in found.crossings:
+            high = min(one.high, curve[x].max())
+            axes.axvspan(one.low, high, color=COLOURS[1], alpha=0.3, linewidth=0)
+            axes.axvline(one.value, color=COLOURS[1])
+            legend[f"threshold: {one.value:.3g}"] = key(color=COLOURS[1])
         for (label, value), dashes in zip(theories.items(), DASHES, strict=False):
             if value > 0:
                 axes.axvline(value, color="0.25", linestyle=dashes)

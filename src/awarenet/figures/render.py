@@ -15,7 +15,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.transforms import ScaledTranslation
 
 from awarenet.analysis.columns import for_people
-from awarenet.analysis.results import Results
+from awarenet.analysis.results import EPIDEMICS, Results
 from awarenet.figures.diagram import draw_diagram
 from awarenet.figures.marks import Legend
 from awarenet.figures.panel import PanelDrawing
@@ -76,6 +76,7 @@ def render(results: Results, name: str, folder: Path) -> None:
 
     table = for_people(pd.concat(numbers)) if numbers else pd.DataFrame(columns=["panel"])
     last = ["source", "quantity", "value", "low", "high", "runs", "capped", "status", "estimator"]
+    last.append(EPIDEMICS)
     order = sorted(
         table, key=lambda column: last.index(column) if column in last else -1 - (column == "panel")
     )

@@ -10,7 +10,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from awarenet.errors import AwarenetError
-from awarenet.models.compartments.diagram import NAME
+from awarenet.models.compartments.rates import NAME
 from awarenet.output import write_bytes
 from awarenet.study.mathtext import at_threshold
 
@@ -105,10 +105,15 @@ def line_style(index: int, count: int) -> dict[str, Any]:
     return {"color": colour, "marker": MARKERS[index % len(MARKERS)]}
 
 
-def save(figure: Figure, path: Path) -> None:
+def picture_format(path: Path) -> str:
     kind = path.suffix.lstrip(".").lower()
     if kind not in ("png", "pdf", "svg"):
         raise AwarenetError(f"{path}: a picture's name should end in .png, .pdf or .svg")
+    return kind
+
+
+def save(figure: Figure, path: Path) -> None:
+    kind = picture_format(path)
     buffer = io.BytesIO()
     undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
     figure.savefig(buffer, format=kind, dpi=DPI, metadata=undated)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 Estimator = Literal["outbreak", "variability", "susceptibility"]
 
+EVER_INFECTED = "share ever infected"
+
 
 class Draws(NamedTuple):
     """A kernel's answer: one value per realization, and [realization, time, observable]."""
@@ -26,6 +28,28 @@ class Draws(NamedTuple):
 
 
 Runner = Callable[["Request"], Draws]
+
+
+class Domain(NamedTuple):
+    """A parameter's valid values, and those among which a threshold is looked for by default."""
+
+    lower: float
+    upper: float
+    low: float
+    high: float
+    is_force: bool  # it only scales the force of infection, so there is one threshold at most
+
+
+class Gauge(NamedTuple):
+    """How a model's epidemics are measured in the search for their threshold."""
+
+    model: "Model"  # the one to run: its ρ is the `measure`
+    estimator: Estimator
+    usual: Estimator  # the one that suits this kind of transition
+    measure: str
+    is_stationary: bool = False  # open-ended runs are made quasi-stationary
+    cautions: tuple[str, ...] = ()
+    obstacle: str = ""  # why there can be no epidemic
 
 
 class Model(Spec):
@@ -42,8 +66,8 @@ class Model(Spec):
         """The paper's seeds, and a cap on time."""
         raise NotImplementedError
 
-    def estimator(self) -> Estimator:
-        """How the threshold of this kind of transition is located."""
+    def gauge(self, parameter: str, estimator: Estimator | None, is_stationary: bool) -> Gauge:
+        """For a search in this parameter, with the estimator and the kind of runs asked for."""
         raise NotImplementedError
 
     def observables(self) -> tuple[str, ...]:
@@ -68,9 +92,10 @@ class Model(Spec):
         """A rough cost of one realization; `critical` says that it lies near the threshold."""
         raise NotImplementedError
 
-    def search_range(self, parameter: str) -> tuple[float, float]:
-        """Where a threshold is looked for unless the user says otherwise."""
-        return 1e-4, 1.0
+    def domain(self, parameter: str) -> Domain:
+        """In discrete time every parameter is a chance."""
+        is_force = parameter == "beta"
+        return Domain(0.0, 1.0, 1e-4, 1.0 if is_force else 1 - 1e-4, is_force)
 
     def numbers(self) -> dict[str, Any]:
         """The parameters that can be swept or searched."""
@@ -109,3 +134,11 @@ class Model(Spec):
 
     def kernel_version(self, settings: RunSettings) -> str:
         return OUTCOME_VERSIONS[self.kernel]
+
+
+def check_kinds(model: object, network: object) -> None:
+    if not isinstance(model, Model):
+        raise AwarenetError(f"expected a model such as RSIS(beta=…, alpha=…), not {model!r:.60}")
+    if not isinstance(network, Network):
+        kind = type(network).__name__
+        raise AwarenetError(f"expected a Network, not {kind}; Network.from_graph converts graphs")

@@ -1,12 +1,14 @@
 """How a run starts, when it stops and when it is observed."""
 
+from collections.abc import Iterable
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from awarenet.spec import Count, Number, Positive, Rate, Spec
+from awarenet.spec import Count, Number, Positive, Rate, Spec, native
 
 MAX_TIMES = 10_000
+LONGEST = 1e15
 INITIAL_KEYS = ("initial_fraction", "initial_count", "initial_nodes")
 
 
@@ -23,14 +25,27 @@ class RunSettings(Spec):
     initial_fraction: Annotated[Number, Field(gt=0, le=1)] | None = None
     initial_count: Count | None = None
     initial_nodes: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
-    max_time: Annotated[Rate, Field(le=1e15)] | None = None
-    times: Annotated[tuple[Annotated[Rate, Field(le=1e15)], ...], Field(max_length=MAX_TIMES)] = ()
+    max_time: Annotated[Rate, Field(le=LONGEST)] | None = None
+    times: Annotated[
+        tuple[Annotated[Rate, Field(le=LONGEST)], ...], Field(max_length=MAX_TIMES)
+    ] = ()
     quasi_stationary: QuasiStationary | None = None
 
     @field_validator("quasi_stationary", mode="before")
     @classmethod
     def _switch(cls, value: object) -> object:
         return ({} if value else None) if isinstance(value, bool) else value
+
+    @field_validator("initial_nodes", mode="before")
+    @classmethod
+    def _labels(cls, nodes: object) -> object:
+        if nodes is None:
+            return None
+        is_one = isinstance(nodes, str) or not isinstance(nodes, Iterable)
+        labels = [native(node) for node in ([nodes] if is_one else nodes)]  # type: ignore[attr-defined]
+        if any(isinstance(label, bool) for label in labels):
+            raise ValueError("expected labels, not True and False; select the labels with the mask")
+        return [str(label) for label in labels]
 
     @field_validator("times")
     @classmethod

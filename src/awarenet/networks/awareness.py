@@ -23,9 +23,8 @@ class PowerLawAwareness(Spec):
     def check_fits(self, n_nodes: int) -> None:
         unit = math.sqrt(n_nodes)
         low, high = _LOWEST_LEVEL / unit, math.isqrt(n_nodes) / unit
-        if low >= high:  # with one level, no exponent or correlation would change anything
-            least = (_LOWEST_LEVEL + 1) ** 2
-            raise AwarenetError(f"power-law awareness needs {least} nodes or more, not {n_nodes}")
+        if low > high:
+            raise AwarenetError(f"power-law awareness needs {_LOWEST_LEVEL**2} nodes or more")
         if self.mean is not None and not low <= self.mean <= high:
             raise AwarenetError(f"on {n_nodes} nodes, mean must lie in [{low:.3g}, {high:.3g}]")
 

@@ -1,5 +1,6 @@
 """Which nodes can reach each other."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,3 +21,22 @@ def components(network: Network) -> NDArray[np.int32]:
     from scipy.sparse.csgraph import connected_components
 
     return np.asarray(connected_components(adjacency_of(network), directed=False)[1])
+
+
+@lru_cache(maxsize=8)
+def component_sizes(network: Network) -> list[int]:
+    """Largest first."""
+    return sorted(np.bincount(components(network)).tolist(), reverse=True)
+
+
+@lru_cache(maxsize=8)
+def longest_distance(network: Network) -> int:
+    """In the largest component, from two breadth-first searches: at least half of its diameter."""
+    from scipy.sparse.csgraph import dijkstra
+
+    adjacency, component = adjacency_of(network), components(network)
+    node = np.argmax(component == np.bincount(component).argmax())
+    for _ in range(2):
+        steps = np.nan_to_num(dijkstra(adjacency, indices=node, unweighted=True), posinf=-1)
+        node = steps.argmax()
+    return int(steps[node])

@@ -60,11 +60,8 @@ class ScaleFree(Generator):
             )
         if self.mean_degree is not None and not low <= self.mean_degree <= high:
             raise ValueError(f"mean_degree must lie between {low} and {high}, the degrees' limits")
-        if low == high:
-            raise ValueError(
-                f"every degree would be {low}, whatever the exponent: raise max_degree, "
-                "which defaults to √nodes, or use random_regular"
-            )
+        if low == high and low * self.nodes % 2:
+            raise ValueError("an odd number of nodes cannot all have the same odd degree")
 
     def expected_degree(self) -> float:
         degrees, shares = power_law(self.exponent, *self.bounds)

@@ -17,13 +17,13 @@ from awarenet.analysis.results import Results
 from awarenet.networks.datasets import DATASETS
 from awarenet.output import write_text
 from awarenet.report.summary import VERDICTS, read_claims, tally_of
-from awarenet.simulation.fits import DEFINITIONS
 from awarenet.study.displays import Figure
 from awarenet.study.paths import Paths
 from awarenet.version import __version__
 
 _LIBRARIES = ("numpy", "numba", "igraph", "scipy", "h5py", "mpi4py", "matplotlib", "snakemake")
 _MOST_THRESHOLD_ROWS = 400
+_MOST_WARNINGS = 2  # under a figure; the table of thresholds has them all
 
 
 def write_report(all_results: list[Results], paths: Paths, notice: str) -> None:
@@ -74,7 +74,9 @@ def _study(results: Results, paths: Paths) -> dict[str, Any]:
         "cost": json.loads(paths.of(study.name, "cost.json").read_text()),
         "figures": [_figure(results, paths, name, keys) for name, keys in study.figures().items()],
         "n_thresholds": len(thresholds),
-        "thresholds": thresholds.head(_MOST_THRESHOLD_ROWS).to_dict("split"),
+        "thresholds": thresholds.head(_MOST_THRESHOLD_ROWS)
+        .rename(columns=lambda name: name.removeprefix("threshold_"))
+        .to_dict("split"),
         "credits": [DATASETS[name].credit for name in datasets if name],
     }
 
@@ -94,7 +96,7 @@ def _experiment(results: Results, name: str) -> dict[str, Any]:
     points = results.tables.get(
         f"{name}/points", pd.DataFrame(columns=["runs", "capped", "source"])
     )
-    windows = results.tables.get(f"{name}/windows", pd.DataFrame(columns=["estimator"]))
+    thresholds = results.tables.get(f"{name}/thresholds", pd.DataFrame())
     cases = results.about["experiments"][name]
     settings = [_settings(case) for case in cases]
     shared = [text for text in settings[0] if all(text in own for own in settings)]
@@ -108,10 +110,15 @@ def _experiment(results: Results, name: str) -> dict[str, Any]:
         "runs": int(points["runs"].sum()),
         "per_point": sorted(set(points["runs"])),
         "capped": int(points["capped"].sum()),
-        "estimators": [DEFINITIONS[estimator] for estimator in windows["estimator"].unique()],
+        "estimators": _distinct(thresholds, "threshold_definition"),
+        "warnings": _distinct(thresholds, "threshold_warnings")[:_MOST_WARNINGS],
         "shared": shared,
         "cases": {label: texts for label, texts in own.items() if texts},
     }
+
+
+def _distinct(table: pd.DataFrame, column: str) -> list[str]:
+    return [text for text in dict.fromkeys(table.get(column, [])) if text]
 
 
 def _settings(case: dict[str, Any]) -> list[str]:

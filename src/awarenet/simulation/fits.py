@@ -1,8 +1,7 @@
 """A threshold and its interval, from the runs in a window around it."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit, polyval
@@ -15,46 +14,28 @@ from awarenet.simulation.statistics import (
     STATISTICS,
     Floats,
     jackknife,
-    outbreak_share,
 )
 
-Status = Literal["found", "below range", "above range"]
+Status = Literal["found", "below range", "above range", "none"]
 
 _CLEAR_FALL = 3  # standard errors; a search looks several times, so two would pass too much noise
 _WEIGHT_POWER = 6  # a point at 70 % of the peak's height counts about an eighth
 
-DEFINITIONS = {
-    "outbreak": "half of the runs break out",
-    "variability": "peak of the variability Δ",
-    "susceptibility": "peak of the susceptibility χ",
-}
 
-
-@dataclass(frozen=True)
-class Threshold:
-    """A threshold `value` with its 95 % interval from `low` to `high`.
-
-    Unless `status` is "found", there is none in the searched range: `value` is NaN, and the
-    interval is the side on which it may lie. `capped` of the `runs` behind it met max_time.
-    """
+class Fit(NamedTuple):
+    """Unless a value was found, the interval is the side on which it may lie."""
 
     value: float
     low: float
     high: float
     status: Status
-    estimator: Estimator
     runs: int
     capped: int
-    _deviations: Floats = field(repr=False, compare=False, default_factory=lambda: np.empty(0))
+    deviations: Floats = np.empty(0)
 
 
-def fit(
-    estimator: Estimator, values: Floats, tallies: Floats, limits: tuple[float, float]
-) -> Threshold:
+def fit(estimator: Estimator, values: Floats, tallies: Floats, limits: tuple[float, float]) -> Fit:
     """`tallies` is [value, group, column], for ascending `values` within the searched `limits`."""
-    ends = outbreak_share(tallies.sum(axis=1))[[0, -1]]
-    if estimator == "outbreak" and ends[0] > 0.5 > ends[1]:
-        tallies = mirrored(tallies)
     total = tallies.sum(axis=1)
     counts = int(total[:, COUNT].sum()), int(total[:, CAPPED].sum())
     status = side(estimator, values, tallies)
@@ -71,19 +52,12 @@ def fit(
         # A curve that only levels off towards the range's end has not shown a peak.
         if estimator == "outbreak" or not (high >= limits[1] == values[-1]):
             interval = float(low), float(high)
-            return Threshold(value, *interval, "found", estimator, *counts, log.deviations * value)
+            return Fit(value, *interval, "found", *counts, log.deviations * value)
         status = "above range"
     # A step lies beyond the whole window, but a peak may hide in its noise.
     under, over = values[[0, -1] if estimator == "outbreak" else [-1, 0]].tolist()
     low, high = (0.0, under) if status == "below range" else (over, math.inf)
-    return Threshold(math.nan, low, high, status, estimator, *counts)
-
-
-def mirrored(tallies: Floats) -> Floats:
-    """Count the runs that do not break out: for a parameter that holds epidemics back."""
-    tallies = tallies.copy()
-    tallies[..., OUTBREAKS] = tallies[..., COUNT] - tallies[..., OUTBREAKS]
-    return tallies
+    return Fit(math.nan, low, high, status, *counts)
 
 
 def side(estimator: Estimator, values: Floats, tallies: Floats) -> Status:

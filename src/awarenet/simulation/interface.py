@@ -1,23 +1,26 @@
 """`simulate`, `time_series` and `threshold`: one model on one network, in this process."""
 
+import math
 import secrets
-from collections.abc import Iterable, Sequence
+import warnings
+from collections.abc import Iterable
 from time import perf_counter
 from typing import TYPE_CHECKING, Annotated, Any
 
-import numpy as np
 from pydantic import Field
 from tqdm import tqdm
 
 from awarenet.errors import AwarenetError
-from awarenet.models.base import Estimator, Model
+from awarenet.models.base import Estimator, Model, check_kinds
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
-from awarenet.simulation.fits import Threshold, fit
+from awarenet.simulation.crossings import Findings, find_crossings
+from awarenet.simulation.question import Effort, Search
 from awarenet.simulation.runs import Runs, realize
-from awarenet.simulation.search import Search, find_window
+from awarenet.simulation.scene import Scene
 from awarenet.simulation.series import series_table
 from awarenet.simulation.statistics import tally
+from awarenet.simulation.threshold import Threshold, conclude
 from awarenet.spec import Count, Seed, Spec
 
 if TYPE_CHECKING:
@@ -93,62 +96,81 @@ def threshold(
     low: float | None = None,
     high: float | None = None,
     estimator: Estimator | None = None,
-    outbreak_size: float = 0.5,
+    outbreak_size: float | None = None,
     initial_fraction: float | None = None,
     initial_count: int | None = None,
     initial_nodes: Iterable[Any] | None = None,
     max_time: float | None = None,
     progress: bool = False,
 ) -> Threshold:
-    """Search for the value of `parameter` at which epidemics set in; the model's own is ignored.
+    """Search for the values of `parameter` at which epidemics begin or end.
 
-    The `estimator` defaults to the model's: "outbreak" (half of the runs end with ρ above
-    `outbreak_size`), or the peak of "variability" or "susceptibility". `realizations` is per value.
+    The model's own value of it is ignored, and so is the prevalence that a table names. The range
+    from `low` to `high` defaults to the parameter's valid values, or the model's time scale.
+
+    The `estimator` defaults to the one that suits the model: "outbreak" (half of the runs end with
+    more than `outbreak_size` infected, 0.5 unless given), or the peak of "variability" or
+    "susceptibility". `realizations` is per value. The result's warnings are also issued.
     """
     asked = _checked(model, network, realizations, seed)
     start = _start(initial_fraction, initial_count, initial_nodes)
+    given = {"parameter": parameter, "estimator": estimator, "low": low, "high": high}
     search = Search.parse(
-        {"parameter": parameter, "estimator": estimator, "outbreak_size": outbreak_size}
-        | {"low": low, "high": high}
+        given | ({} if outbreak_size is None else {"outbreak_size": outbreak_size})
     )
-    plan, settings = search.complete(model, RunSettings.parse(start | {"max_time": max_time}))
-    settings = model.complete(settings)
-    pilot = plan.pilot_runs(settings, network.n_nodes)
-    full = asked.realizations or plan.usual_runs(settings, network.n_nodes)
-    if full < (least := plan.least_runs(settings)):
-        raise AwarenetError(f"realizations: this threshold needs {least} or more, not {full}")
-
-    steps, tallies = find_window(plan), None
+    plan, model, settings = search.complete(
+        model, RunSettings.parse(start | {"max_time": max_time})
+    )
+    if outbreak_size is not None and plan.estimator != "outbreak":
+        raise AwarenetError(
+            f"outbreak_size: only the estimator 'outbreak' uses it, and this is {plan.estimator!r}"
+        )
+    scene = Scene(plan, network, model.complete(settings))
+    if (asked.realizations or math.inf) < (least := plan.least_runs(settings)):
+        raise AwarenetError(
+            f"realizations: this threshold needs {least} or more, not {realizations}"
+        )
     with _bar(progress, None) as bar:
+        findings = _answer(scene, model, settings, asked, bar)
+    found = conclude(plan.parameter, plan.estimator, findings)
+    for text in found.warnings:
+        warnings.warn(text, stacklevel=2)
+    return found
+
+
+def _answer(
+    scene: Scene, model: Model, settings: RunSettings, asked: _Ensemble, bar: Any
+) -> Findings:
+    """Simulate what the search asks for."""
+    plan, network, steps = scene.plan, scene.network, find_crossings(scene)
+    counts = {effort: plan.runs(effort, scene.settings, network.n_nodes) for effort in Effort}
+    probes, full, capped = next(steps), asked.realizations, 0.0
+    while True:
+        tallies = []
+        for value, effort in probes:
+            if effort == Effort.FULL and not full:
+                # Runs that meet the cap cost the most, and the cap then matters more than noise.
+                full = counts[effort] // (5 if capped > 0.5 else 1)
+            bar.set_description(f"{plan.parameter} = {value:g}")
+            trial = model.replace(**{plan.parameter: value})
+            count = full if full and effort == Effort.FULL else counts[effort]
+            runs = _in_pieces(trial, network, settings, asked.seed, count, bar)
+            tallies.append(tally([runs.outcomes], plan.outbreak_size))
+            capped = runs.outcomes["capped"].mean()
         try:
-            while True:
-                probes, tallies = steps.send(tallies), []  # type: ignore[arg-type]
-                for value, is_pilot in probes:
-                    bar.set_description(f"{parameter} = {value:g}")
-                    trial, count = model.replace(**{parameter: value}), pilot if is_pilot else full
-                    runs = _in_pieces(trial, network, settings, asked.seed, count, bar)
-                    tallies.append(tally([runs.outcomes], plan.outbreak_size))
+            probes = steps.send(tallies)
         except StopIteration as end:
-            window = end.value
-    values, limits = np.array(list(window)), (plan.low, plan.high)
-    return fit(plan.estimator, values, np.array(list(window.values())), limits)
+            return end.value
 
 
 def _start(
     fraction: float | None, count: int | None, nodes: Iterable[Any] | None
 ) -> dict[str, Any]:
-    labels: Sequence[Any] | None = None
-    if nodes is not None:
-        labels = [nodes] if isinstance(nodes, str | int) else [str(node) for node in nodes]
-    return {"initial_fraction": fraction, "initial_count": count, "initial_nodes": labels}
+    return {"initial_fraction": fraction, "initial_count": count, "initial_nodes": nodes}
 
 
 def _checked(model: Any, network: Any, realizations: int | None, seed: int | None) -> _Ensemble:
-    if not isinstance(model, Model):
-        raise AwarenetError(f"expected a model such as RSIS(beta=…, alpha=…), not {model!r:.60}")
-    if not isinstance(network, Network):
-        kind = type(network).__name__
-        raise AwarenetError(f"expected a Network, not {kind}; Network.from_graph converts graphs")
+    check_kinds(model, network)
     seed = secrets.randbits(63) if seed is None else seed
     return _Ensemble.parse({"realizations": realizations, "seed": seed})
 
@@ -162,8 +184,10 @@ def _ensemble(
     progress: bool,
 ) -> Runs:
     asked = _checked(model, network, count, seed)
+    if asked.realizations is None:
+        raise AwarenetError("realizations: expected a number, not None")
     with _bar(progress, asked.realizations) as bar:
-        return _in_pieces(model, network, settings, asked.seed, asked.realizations or 1, bar)
+        return _in_pieces(model, network, settings, asked.seed, asked.realizations, bar)
 
 
 def _bar(progress: bool, total: int | None) -> Any:

@@ -1,4 +1,4 @@
-"""Finds the window in which a threshold lies.
+"""Finds the window in which a threshold lies, on an axis along which epidemics grow.
 
 A search is a generator: it yields the probes that it wants simulated and is sent their tallies, so
 the same code runs in a notebook and across MPI ranks. Probes lie on a fixed geometric lattice, and
@@ -8,17 +8,13 @@ with more realizations therefore extends the earlier one.
 
 import math
 from collections.abc import Generator
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
-from pydantic import Field, model_validator
 
-from awarenet.errors import AwarenetError
-from awarenet.models.base import Estimator, Model
-from awarenet.models.settings import QuasiStationary, RunSettings
-from awarenet.simulation.fits import mirrored, side
+from awarenet.simulation.fits import side
+from awarenet.simulation.question import Effort, Plan, Probe
 from awarenet.simulation.statistics import STATISTICS, Floats, mean_rho
-from awarenet.spec import Count, Number, Positive, Spec
 
 OCTAVE = 256  # lattice sites per doubling: steps of 0.27 %
 PILOT_NETWORKS = 8
@@ -26,65 +22,6 @@ WINDOW_POINTS = {"outbreak": 6, "variability": 9, "susceptibility": 9}
 # The share of a peak's height at which its window ends. The fit's bias grows with the window and
 # must stay under its noise, which is far less for Δ. A window too narrow for its noise is widened.
 _WINDOW_FLOOR = {"variability": 0.8, "susceptibility": 0.7}
-
-
-class Search(Spec):
-    """What is left out here comes from the model: see `complete`."""
-
-    parameter: str = "beta"
-    estimator: Estimator | None = None
-    low: Positive | None = None
-    high: Positive | None = None
-    outbreak_size: Annotated[Number, Field(ge=0, lt=1)] = 0.5
-    realizations: Count | None = None
-
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.low and self.high and self.low * 1.05 > self.high:
-            raise ValueError(f"high ({self.high:g}) should lie well above low ({self.low:g})")
-        return self
-
-    def complete(self, model: Model, settings: RunSettings) -> tuple["Plan", RunSettings]:
-        model.check_parameter(self.parameter)
-        low, high = model.search_range(self.parameter)
-        low, high = self.low or min(low, (self.high or high) / 100), self.high or high
-        if low * 1.05 > high:
-            raise AwarenetError(f"low ({low:g}) should lie well below high ({high:g})")
-        for value in (low, high):
-            model.replace(**{self.parameter: value})
-        estimator = self.estimator or model.estimator()
-        # An absorbed run says nothing about χ, so runs are conditioned unless told when to stop.
-        is_open_ended = settings.max_time is None and not settings.quasi_stationary
-        if estimator == model.estimator() == "susceptibility" and is_open_ended:
-            settings = settings.model_copy(update={"quasi_stationary": QuasiStationary()})
-        return Plan(self.parameter, estimator, low, high, self.outbreak_size), settings
-
-
-class Plan(NamedTuple):
-    parameter: str
-    estimator: Estimator
-    low: float
-    high: float
-    outbreak_size: float
-
-    def pilot_runs(self, settings: RunSettings, n_nodes: int) -> int:
-        """Enough to tell the peak or the half-way point from its surroundings."""
-        if self.estimator == "outbreak":
-            return 8
-        return 2 if settings.quasi_stationary else max(400, 6000 // settings.n_seeds(n_nodes))
-
-    def least_runs(self, settings: RunSettings) -> int:
-        """Per point of the window, over all networks. An interval needs two; a variance, more."""
-        return 2 if self.estimator == "outbreak" or settings.quasi_stationary else 20
-
-    def usual_runs(self, settings: RunSettings, n_nodes: int) -> int:
-        """Realizations per point of the window, if the user names none."""
-        return self.pilot_runs(settings, n_nodes) * (20 if self.estimator == "outbreak" else 5)
-
-
-class Probe(NamedTuple):
-    value: float
-    is_pilot: bool
 
 
 Steps = Generator[list[Probe], list[Floats], Any]
@@ -101,10 +38,9 @@ def find_window(plan: Plan) -> Generator[list[Probe], list[Floats], dict[float, 
 
     window: dict[float, Floats] = {}
     while values := sorted({scout.value(site) for site in sites} - window.keys()):
-        tallies = yield [Probe(value, False) for value in values]
+        tallies = yield [Probe(value, Effort.FULL) for value in values]
         window = dict(sorted((window | dict(zip(values, tallies, strict=True))).items()))
-        groups = scout.as_rising(np.array(list(window.values())))
-        status = side(plan.estimator, np.array(list(window)), groups)
+        status = side(plan.estimator, np.array(list(window)), np.array(list(window.values())))
         if status != "found":  # the pilot runs misled: move on, as far as the range allows
             edge, way = (max(sites), 1) if status == "above range" else (min(sites), -1)
             sites += [edge + way * spacing, edge + 2 * way * spacing]
@@ -120,10 +56,6 @@ class _Scout:
         self.first = math.floor(OCTAVE * math.log2(plan.low))
         self.last = math.ceil(OCTAVE * math.log2(plan.high))
         self.totals: dict[int, Floats] = {}
-        self.is_falling = False  # outbreaks grow rarer with the parameter, as with a recovery rate
-
-    def as_rising(self, tallies: Floats) -> Floats:
-        return mirrored(tallies) if self.is_falling else tallies
 
     def value(self, site: int) -> float:
         return min(max(float(f"{2 ** (site / OCTAVE):.5g}"), self.plan.low), self.plan.high)
@@ -133,10 +65,10 @@ class _Scout:
 
     def look(self, *sites: int) -> Steps:
         if new := sorted(set(sites) - self.totals.keys()):
-            tallies = yield [Probe(self.value(site), True) for site in new]
+            tallies = yield [Probe(self.value(site), Effort.PILOT) for site in new]
             self.totals |= {site: t.sum(axis=0) for site, t in zip(new, tallies, strict=True)}
         statistic = STATISTICS[self.plan.estimator]
-        return [float(statistic(self.as_rising(self.totals[site]))) for site in sites]
+        return [float(statistic(self.totals[site])) for site in sites]
 
     def bisect(self) -> Steps:
         below, above = self.first, self.last
@@ -148,10 +80,6 @@ class _Scout:
 
     def around_step(self) -> Steps:
         centre = yield from self.bisect()
-        if min(centre - self.first, self.last - centre) <= 1:  # no step, or one that goes down
-            at_first, at_last = yield from self.look(self.first, self.last)
-            self.is_falling = at_first > 0.5 > at_last
-            centre = yield from self.bisect()
         first = yield from self.edge(centre, -3, lambda share: share < 0.2, refinements=0)
         last = yield from self.edge(centre, 3, lambda share: share > 0.8, refinements=0)
         return first, last

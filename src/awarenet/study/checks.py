@@ -45,12 +45,34 @@ def check_claim(study: "Study", claim: Claim) -> None:
         _check_measure(study, claim.measure)
 
 
+def check_counts(study: "Study") -> None:
+    """Keys are handed down to many experiments, of which one at least must use each."""
+    cases = [case for own in study.experiments.values() for case in own]
+    if study.absent:
+        return
+    uses = {
+        "theory_points": lambda case: (
+            case.parameter in case.axes and any(THEORIES[name].curve for name in case.theories())
+        ),
+        "realizations": lambda case: case.first_point()[1] or case.search,
+        "networks": lambda case: (
+            case.first_point()[1]
+            or case.search
+            or any(THEORIES[name].networks > 1 for name in case.theories())
+        ),
+    }
+    for key, is_used in uses.items():
+        if any(key in case.keys.model_fields_set for case in cases) and not any(
+            map(is_used, cases)
+        ):
+            raise AwarenetError(f"{key}: it has no effect on anything that this study runs")
+    timed = [case for case in cases if case.first_point()[0].settings.times]
+    if timed and not any(case.first_point()[1] for case in timed):
+        raise AwarenetError(f"run.times: a time series needs a value of {timed[0].parameter}")
+
+
 def check_names(study: "Study") -> None:
-    """Symbols and fingerprints must be of something that the study has."""
-    if publication := study.keys.publication:
-        with explained("publication.fingerprints"):
-            for name in publication.fingerprints:
-                _require(name, [*study.experiments, *study.absent], "experiment")
+    """Symbols must be of something that the study has."""
     if not study.keys.symbols or study.absent:  # what an absent experiment has is unknown
         return
     panels = [panel for figure in (study.keys.figures or {}).values() for panel in figure.panels]
@@ -167,7 +189,8 @@ def _columns(case: Case, selection: Selection) -> tuple[str, ...]:
         )
     if selection.table == "series":
         return series_columns(point.model) if point.settings.times and is_complete else ()
-    return (*point.model.outcomes(), *RHO_STATISTICS) if is_complete or case.search else ()
+    is_searched = case.search and not case.searches_apart()
+    return (*point.model.outcomes(), *RHO_STATISTICS) if is_complete or is_searched else ()
 
 
 def _require(name: str, known: Collection[str], what: str) -> None:

@@ -24,7 +24,7 @@ def default_figures(experiments: dict[str, list[Case]]) -> dict[str, Figure]:
             point, is_complete = case.first_point()
             swept = tuple(axis for axis, values in case.axes.items() if len(values) > 1)
             series = point.model.observables() if point.settings.times else ()
-            search = case.search and (case.parameter, case.estimator(), case.searches_apart())
+            search = case.search and (case.parameter, case.plan().estimator, case.searches_apart())
             alike[name, swept, is_complete, series, search, tuple(case.theories())].append(case)
     figures = [f for (name, *_), cases in alike.items() for f in _Designer(name, cases).figures()]
     return {f"fig{number}": Figure.parse(figure) for number, figure in enumerate(figures, 1)}
@@ -65,8 +65,12 @@ class _Designer:
             lines = self._lines(case.parameter)
             theories = [name for name in case.theories() if "rho" in THEORIES[name].columns]
             panels = [lines | {"also": [{"theory": name} for name in theories if is_swept]}]
+            if case.searches_apart() and not self.is_complete:  # only the search has points
+                panels.append(lines | {"y": _LOCATED_BY[case.plan().estimator]})
+                yield {"caption": f"Here ρ is the {case.plan().measure}.", "panels": panels}
+                return
             if case.search and not case.searches_apart():
-                panels.append(lines | {"y": _LOCATED_BY[case.estimator()]})
+                panels.append(lines | {"y": _LOCATED_BY[case.plan().estimator]})
         elif self.is_complete and self.others:
             panels = [self._lines(self.others[-1])]
         else:

@@ -30,7 +30,7 @@ class Absent(Exception):
 class NetworkFile(Spec):
     file: Path
     format: str | None = None
-    columns: tuple[int | str, int | str] | None = None
+    columns: tuple[int | str, ...] | None = None
     header: bool | None = None
     separator: str | None = None
     encoding: str | None = None
@@ -64,6 +64,8 @@ def parse_source(section: Mapping[str, Any], study_folder: Path, network_dir: Pa
     if "file" in section:
         return NetworkFile.parse({**section, "file": find_file(section["file"], study_folder)})
     if "dataset" in section:
+        if "folder" in section:
+            raise AwarenetError("folder: the config's network_dir says where the datasets are")
         source = Dataset.parse({**section, "folder": network_dir})
         if source.dataset not in DATASETS:
             hint = suggest(source.dataset, DATASETS)

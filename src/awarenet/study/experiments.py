@@ -7,17 +7,18 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.models.base import Estimator
+from awarenet.models.base import Model
 from awarenet.models.settings import INITIAL_KEYS, RunSettings
 from awarenet.networks.awareness import PowerLawAwareness
 from awarenet.simulation.interface import MAX_REALIZATIONS
-from awarenet.simulation.search import Search
+from awarenet.simulation.question import Effort, Plan, Search
 from awarenet.spec import Count, Integer, Spec, explained
 from awarenet.study.config import Config
 from awarenet.study.ensembles import Ensemble, parse_awareness, parse_source
@@ -107,6 +108,8 @@ class Case:
                     raise AwarenetError(
                         f"unknown section {section!r}; {suggest(section, SECTIONS)}"
                     )
+                if name.removeprefix("model.") in axes:
+                    raise AwarenetError("it is swept twice, with and without `model.`")
                 axes[name.removeprefix("model.")] = expand(given, whole=name in _WHOLE_NUMBERS)
         n_points = math.prod(map(len, axes.values()))
         if n_points > MAX_POINTS or n_points * keys.networks > MAX_CELLS:
@@ -132,16 +135,23 @@ class Case:
         first = {name: values[:1] for name, values in self.axes.items()}
         list(replace(self, axes=first).tasks())
 
-    def estimator(self) -> Estimator:
-        return (self.search and self.search.estimator) or self.first_point()[0].model.estimator()
+    @cached_property
+    def _first_search(self) -> tuple[Plan, Model, RunSettings]:
+        first = {name: values[0] for name, values in self.axes.items()}
+        return (self.search or Search()).complete(
+            self._point(first)[0].model, self._settings(first)
+        )
+
+    def plan(self) -> Plan:
+        """That of the first search."""
+        return self._first_search[0]
 
     def searches_apart(self) -> bool:
-        """Whether the search's runs are quasi-stationary while the sweep's are plain."""
-        first = {name: values[0] for name, values in self.axes.items()}
-        (point, is_complete), given = self._point(first), self._settings(first)
-        return bool(
-            is_complete and self.search and self.search.complete(point.model, given)[1] != given
-        )
+        """Whether a search's runs differ from plain ones of the model, in kind or in their ρ."""
+        if not self.search:
+            return False
+        (point, is_complete), (_, model, settings) = self.first_point(), self._first_search
+        return type(model) is not type(point.model) or (is_complete and settings != point.asked)
 
     def fixed_parameters(self) -> dict[str, Any]:
         """The resolved sections, without what is swept or searched."""
@@ -164,7 +174,10 @@ class Case:
             raise AwarenetError("theory: there is none for this model")
         if isinstance(given, bool):
             return theories_for(model) if given else []
-        return [given] if isinstance(given, str) else list(given)
+        names = [given] if isinstance(given, str) else list(given)
+        if len(set(names)) < len(names):
+            raise AwarenetError("theory: a name is given twice")
+        return names
 
     def tasks(self) -> Iterator[Task]:
         others = {name: values for name, values in self.axes.items() if name != self.parameter}
@@ -191,19 +204,19 @@ class Case:
 
     def _search_task(self, search: Search, labels: Labels, values: dict[str, float]) -> SearchTask:
         point = self._point(values)[0]
-        plan, settings = search.complete(point.model, self._settings(values))
-        # A search reads only the end of a run, and the model's own value plays no part in it.
-        settings = point.model.complete(settings).model_copy(update={"times": ()})
-        point = Point(point.model, point.ensemble, point.awareness, settings)
+        plan, model, settings = search.complete(point.model, self._settings(values))
+        if settings.times:  # a search reads only the end of a run
+            settings = model.complete(settings).model_copy(update={"times": ()})
+        point = Point(model, point.ensemble, point.awareness, settings)
         replicas, n_nodes = point.ensemble.replicas, point.ensemble.size[0]
-        usual = math.ceil(plan.usual_runs(settings, n_nodes) / replicas)
+        usual = math.ceil(plan.runs(Effort.FULL, point.settings, n_nodes) / replicas)
         stated = self.keys.realizations if "realizations" in self.keys.model_fields_set else usual
         if plan.estimator != "outbreak":  # what suffices for a mean is far too few for a variance
             stated = max(stated, usual)
         realizations = search.realizations or stated
         if realizations * replicas < (least := plan.least_runs(settings)):
             raise AwarenetError(f"it needs {least} or more runs per value; raise realizations")
-        return SearchTask(labels, point.at(plan.parameter, plan.low), plan, realizations)
+        return SearchTask(labels, point, plan, realizations)
 
     def _theory_task(
         self, name: str, labels: Labels, point: Point, line: tuple[float, ...]

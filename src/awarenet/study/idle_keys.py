@@ -67,7 +67,9 @@ def _check_map(layer: Layer, own_keys: Collection[str]) -> None:
 
 def _check_measure(measure: Measure) -> None:
     kind, needed = f"on a measure of the kind {measure.kind}", measure.needs()
-    for key in _changed(measure, (key for key in ("at", "against") if key not in needed)):
+    # A peak is often written as a YAML merge of a `first_above`, which brings its `at` along.
+    allowed = [*needed, "at"] if measure.kind == "peak" else needed
+    for key in _changed(measure, (key for key in ("at", "against") if key not in allowed)):
         _refuse(key, kind)
     own, *others = selections = measure.selections()
     if any(selection.slope and selection.x is None for selection in selections):

@@ -86,9 +86,9 @@ def parse_model(
     if given.get("donation") is not None and "donation" in kind.model_fields:
         with explained("donation"):
             given["donation"] = UserRule.parse(given["donation"], folder)
-    if isinstance(given.get("alpha"), list):
+    if isinstance(given.get("alpha"), list | dict):
         raise AwarenetError(
-            "alpha: a list belongs under `sweep`, and per-node values in `awareness`"
+            "alpha: a list or a range belongs under `sweep`, and per-node values in `awareness`"
         )
 
     numbers = given

@@ -12,7 +12,7 @@ from awarenet.errors import AwarenetError
 from awarenet.hashing import digest
 from awarenet.spec import Spec, explained
 from awarenet.study import documents
-from awarenet.study.checks import check_claim, check_figure, check_names
+from awarenet.study.checks import check_claim, check_counts, check_figure, check_names
 from awarenet.study.config import Config, Name
 from awarenet.study.default_figures import default_figures
 from awarenet.study.displays import Claim, Figure, Selection
@@ -125,6 +125,7 @@ def load_study(path: Path, config: Config) -> Study:
         with explained(f"{path}: claims.{name}"):
             check_claim(study, claim)
     with explained(path):
+        check_counts(study)
         check_names(study)
     return study
 

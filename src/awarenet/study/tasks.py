@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from awarenet.hashing import code_digest
-from awarenet.simulation.search import PILOT_NETWORKS, WINDOW_POINTS, Plan
+from awarenet.simulation.question import Effort, Plan
+from awarenet.simulation.search import PILOT_NETWORKS, WINDOW_POINTS
 from awarenet.study.points import Point
 from awarenet.theory.registry import THEORIES, theory_version
 
 Labels = dict[str, Any]  # the task's place in its experiment: its case and swept values
 
 CELL_SECONDS = 5e-4  # to make a cell's tables and store its results
-_PILOT_PROBES = 16  # a search usually takes about so many
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +41,23 @@ class SearchTask:
     plan: Plan
     realizations: int  # per network and value
 
-    def pilot(self) -> tuple[int, int]:
-        """How many networks the pilot runs use, and how many runs on each."""
+    def size(self, effort: Effort) -> tuple[int, int]:
+        """How many networks a probe uses, and how many runs on each."""
+        if effort == Effort.FULL:
+            return self.point.ensemble.replicas, self.realizations
         networks = min(self.point.ensemble.replicas, PILOT_NETWORKS)
-        runs = self.plan.pilot_runs(self.point.settings, self.point.ensemble.size[0])
+        runs = self.plan.runs(effort, self.point.settings, self.point.ensemble.size[0])
         return min(networks, runs), math.ceil(runs / networks)
 
+    def _probes(self) -> dict[Effort, int]:
+        """About how many of each a search takes."""
+        search = {Effort.FULL: WINDOW_POINTS[self.plan.estimator], Effort.PILOT: 16}
+        return search | (
+            {} if self.plan.domain.is_force else {Effort.GLANCE: 45, Effort.SECOND_LOOK: 8}
+        )
+
     def version(self) -> list[Any]:
-        code = code_digest(*(f"simulation/{name}.py" for name in ("search", "fits", "statistics")))
+        code = code_digest("simulation")
         return [
             self.point.version,
             self.point.ensemble.replicas,
@@ -58,14 +67,10 @@ class SearchTask:
         ]
 
     def runs(self) -> int:
-        window = (
-            WINDOW_POINTS[self.plan.estimator] * self.point.ensemble.replicas * self.realizations
-        )
-        return window + _PILOT_PROBES * math.prod(self.pilot())
+        return sum(n * math.prod(self.size(effort)) for effort, n in self._probes().items())
 
     def cells(self) -> int:
-        window = WINDOW_POINTS[self.plan.estimator] * self.point.ensemble.replicas
-        return window + _PILOT_PROBES * self.pilot()[0]
+        return sum(n * self.size(effort)[0] for effort, n in self._probes().items())
 
     def seconds(self) -> float:
         return self.runs() * self.point.seconds(critical=True) + self.cells() * CELL_SECONDS

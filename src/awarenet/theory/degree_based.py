@@ -23,10 +23,11 @@ def _root(model: Model, growth: Callable[[float], float]) -> float:
     """The β at which `growth` passes zero, or NaN if there is none in the model's range."""
     from scipy.optimize import brentq
 
-    low, high = 1e-12, model.search_range("beta")[1]
-    return (
-        float(brentq(growth, low, high, xtol=1e-14)) if growth(low) < 0 < growth(high) else math.nan
-    )
+    high = model.domain("beta").high
+    low = 1e-13 * high
+    if not growth(low) < 0 < growth(high):
+        return math.nan
+    return float(brentq(growth, low, high, xtol=1e-14 * min(1, high)))
 
 
 def branching_threshold(model: RSEIR, network: Network, settings: RunSettings) -> float:

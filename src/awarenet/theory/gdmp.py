@@ -16,25 +16,38 @@ from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
 
 MAX_STEPS = 20_000
+_QUICK_EDGE_STEPS = 6e7  # about a second
 _SETTLED = 1e-8  # mean change per node and step
 
 
 def curve(model: RSIS, network: Network, settings: RunSettings) -> dict[str, float]:
-    rho, capped = _end(model, network, settings, above=0.999, below=1e-3)
+    rho, capped = _end(model, network, settings, 0.999, 1e-3, MAX_STEPS)
     return {"rho": rho, "capped": capped}
 
 
-def threshold(model: RSIS, network: Network, settings: RunSettings) -> float:
+def threshold(
+    model: RSIS, network: Network, settings: RunSettings, steps: int = MAX_STEPS
+) -> float:
     """The β from which the iteration passes ρ = 1/2, to 0.2 %; NaN if that cannot be told."""
-    low, high = limits = model.search_range("beta")
+    low, high = limits = model.domain("beta")[2:4]
     level = max(0.5, (1 + _start(network, settings)) / 2 - 0.05)
     while high > 1.004 * low:
         middle = math.sqrt(low * high)
-        rho, capped = _end(model.replace(beta=middle), network, settings, above=level, below=1e-2)
+        rho, capped = _end(model.replace(beta=middle), network, settings, level, 1e-2, steps)
         if capped:
             return math.nan
         low, high = (low, middle) if rho > level else (middle, high)
     return math.nan if low == limits[0] or high == limits[1] else math.sqrt(low * high)
+
+
+def threshold_in_haste(model: RSIS, network: Network, settings: RunSettings) -> float:
+    """The same, but it gives up sooner on a large network whose dense communities never settle.
+
+    On tree-like networks the iteration takes at most 16 times the time in which one donor cures.
+    """
+    cure = model.mu * model.epsilon * model.q0 * (1 - float(np.mean(model.awareness(network))))
+    steps = max(36 / max(cure, 1e-9), _QUICK_EDGE_STEPS / max(network.n_edges, 1))
+    return threshold(model, network, settings, round(min(steps, MAX_STEPS)))
 
 
 def _start(network: Network, settings: RunSettings) -> float:
@@ -42,11 +55,11 @@ def _start(network: Network, settings: RunSettings) -> float:
 
 
 def _end(
-    model: RSIS, network: Network, settings: RunSettings, above: float, below: float
+    model: RSIS, network: Network, settings: RunSettings, above: float, below: float, steps: int
 ) -> tuple[float, bool]:
     """ρ once it is over `above`, under `below` times its start, or at rest; and if capped."""
     start = _start(network, settings)
-    for _, (rho, change) in zip(range(MAX_STEPS), iterate(model, network, start), strict=False):
+    for _, (rho, change) in zip(range(steps), iterate(model, network, start), strict=False):
         if rho > above or rho < below * start or change < _SETTLED:
             return rho, False
     return rho, True
@@ -56,10 +69,9 @@ def iterate(model: RSIS, network: Network, start: float) -> Iterator[tuple[float
     """After each step: ρ, and the mean change of the nodes' probabilities."""
     from awarenet.theory.gdmp_steps import count_infected, update
 
-    model.donations(network)  # checks that alpha fits the network
     order, offsets, reverse = _by_degree(network)
     with np.errstate(divide="ignore"):
-        decay = np.log1p(-np.broadcast_to(model.alpha, network.n_nodes)[order])
+        decay = np.log1p(-np.broadcast_to(model.awareness(network), network.n_nodes)[order])
     rho = np.full(network.n_nodes, start)
     incoming, outgoing, m, willing, gift = np.full((5, len(reverse)), start)
     recovery = model.epsilon * math.log1p(-min(model.mu, 1 - 1e-16))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.models.base import Model
+from awarenet.models.base import Model, check_kinds
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
 from awarenet.theory import degree_based, gdmp, non_backtracking
@@ -21,17 +21,31 @@ class Theory(NamedTuple):
     columns: tuple[str, ...] = ()  # of the curve
     networks: int = 100  # a study averages it over at most so many
     seconds_per_edge: float = 1e-8
+    uses_seeds: bool = False
+    in_haste: Callable[[Any, Network, RunSettings], float] | None = None  # the same value, or NaN
 
     def seconds(self, n_edges: float, is_curve_point: bool = False) -> float:
         return self.seconds_per_edge * n_edges / (4 if is_curve_point else 1)
 
 
 THEORIES = {
-    "gdmp": Theory("GDMP", ("rsis",), gdmp.threshold, gdmp.curve, ("rho",), 1, 4e-5),
+    "gdmp": Theory(
+        "GDMP",
+        ("rsis",),
+        gdmp.threshold,
+        gdmp.curve,
+        ("rho",),
+        1,
+        4e-5,
+        True,
+        gdmp.threshold_in_haste,
+    ),
     "non_backtracking": Theory(
         "non-backtracking", ("rsis",), non_backtracking.threshold, networks=1, seconds_per_edge=1e-6
     ),
-    "branching": Theory("branching theory", ("rseir",), degree_based.branching_threshold),
+    "branching": Theory(
+        "branching theory", ("rseir",), degree_based.branching_threshold, uses_seeds=True
+    ),
     "mean_field": Theory(
         "mean field",
         ("sauis", "sis"),
@@ -74,6 +88,10 @@ def theory_thresholds(
 ) -> dict[str, float]:
     """The threshold in β by each theory of this model; NaN where a theory finds none."""
     start = {"initial_fraction": initial_fraction, "initial_count": initial_count}
+    check_kinds(model, network)
+    for name in (name for name, value in start.items() if value is not None):
+        if not any(THEORIES[theory].uses_seeds for theory in theories_for(model)):
+            raise AwarenetError(f"{name}: no theory of this model depends on the seeds")
     settings = model.complete(RunSettings.parse(start))
     return {
         name: THEORIES[name].threshold(model, network, settings) for name in theories_for(model)

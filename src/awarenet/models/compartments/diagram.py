@@ -1,26 +1,16 @@
 """A continuous-time model as data: states, and the transitions between them."""
 
-import ast
-import math
-import operator
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.spec import Names, Spec
+from awarenet.models.compartments.rates import evaluate
+from awarenet.spec import Names, Spec, without_rounding
 
 MAX_STATES = 16
-
-_OPERATORS = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-}
-
-NAME = r"(?<![\w.])[^\W\d]\w*"  # of a parameter within a rate; the e of 1e-3 is none
+HIGHEST_RATE = 1e12
 
 
 class Transition(Spec):
@@ -34,30 +24,15 @@ class Transition(Spec):
     def value(self, parameters: Mapping[str, float]) -> float:
         place = f"the rate {self.rate!r} of {self.old} → {self.new}"
         try:
-            value = _evaluate(ast.parse(self.rate.strip(), mode="eval").body, parameters)
+            value = without_rounding(evaluate(self.rate, parameters))
         except (SyntaxError, TypeError):
             raise AwarenetError(f"{place} may hold numbers, parameters and + - * / ( )") from None
         except KeyError as error:
             hint = suggest(error.args[0], parameters)
             raise AwarenetError(f"{place} has the unknown parameter {error}; {hint}") from None
-        except ArithmeticError:
-            value = math.nan
-        if not 0 <= value <= 1e12:
+        if not 0 <= value <= HIGHEST_RATE:
             raise AwarenetError(f"{place} comes to {value:g}, outside 0 to 10^12")
         return value
-
-
-def _evaluate(node: ast.expr, parameters: Mapping[str, float]) -> float:
-    if isinstance(node, ast.Name):
-        return parameters[node.id]
-    if isinstance(node, ast.Constant) and type(node.value) in (int, float):
-        return float(str(node.value))
-    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
-        return -_evaluate(node.operand, parameters)
-    if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
-        sides = (_evaluate(side, parameters) for side in (node.left, node.right))
-        return float(_OPERATORS[type(node.op)](*sides))
-    raise TypeError
 
 
 class Diagram(Spec):
@@ -93,16 +68,16 @@ class Diagram(Spec):
             reached |= more
         return reached
 
-    def vital_states(self) -> set[str]:
-        """The states that can still bring infection about. With no node in them it has died out."""
-        vital = {self.seed_state, *self.prevalence}
-        while True:
-            causes = {name for t in self.transitions if t.new in vital for name in t.by or [t.old]}
-            if causes <= vital:
-                return vital
-            vital |= causes
+    def causes_of(self, states: Iterable[str]) -> set[str]:
+        """These states, and all that can bring one of them about."""
+        found = set(states)
+        while (
+            more := {s for t in self.transitions if t.new in found for s in t.by or [t.old]} - found
+        ):
+            found |= more
+        return found
 
     @property
     def is_recurrent(self) -> bool:
-        """Whether nodes can be infected again, so that an endemic state may exist."""
+        """Whether a node can come back to the seeds' state."""
         return self.seed_state in self.reachable_from(self.seed_state)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from awarenet import rng
 from awarenet.compiling import compiled, entry_point
 from awarenet.models.compartments.events import advance
-from awarenet.models.compartments.tables import Channels, Counts, Rules, shares
+from awarenet.models.compartments.tables import Channels, Counts, Rules, prevalent, shares
 from awarenet.models.compartments.tickets import System, can_change, enlist, sweep
 from awarenet.models.request import Floats, Request, States, begin
 from awarenet.rng import i64
@@ -33,13 +33,21 @@ class Lengths(NamedTuple):
     tick: float
 
 
+class Ending(NamedTuple):
+    """What ends a plain run before its cap, apart from nothing being left to happen."""
+
+    vital: States  # no node is in one of these states,
+    enough: float  # or more than so many are in the prevalence,
+    looks_after: float  # which is looked at after this time, and then at growing intervals
+
+
 @entry_point
 def plain_kernel(
     request: Request,
     rules: Rules,
     channels: Channels,
     system: System,
-    every_state: States,
+    ending: Ending,
     outcomes: Floats,
     series: Floats,
 ) -> None:
@@ -48,12 +56,14 @@ def plain_kernel(
         t, ended_at = 0.0, 0.0
         for stop in range(len(request.times) + 1):
             until = request.times[stop] if stop < len(request.times) else request.max_time
-            t, last_change, _ = advance(system, channels, t, until, every_state)
-            ended_at = max(ended_at, last_change)
+            while t < until and _goes_on(rules, system.counts, ending):
+                look_at = min(until, 1.25 * t + ending.looks_after)
+                t, last_change, _ = advance(system, channels, t, look_at, ending.vital)
+                ended_at = max(ended_at, last_change)
             if stop < len(request.times):
                 shares(rules, system.counts, series[run, stop])
         shares(rules, system.counts, outcomes[run])
-        capped = can_change(system, channels)
+        capped = _goes_on(rules, system.counts, ending) and can_change(system, channels)
         outcomes[run, -2] = request.max_time if capped else ended_at
         outcomes[run, -1] = capped
 
@@ -117,6 +127,14 @@ def quasi_stationary_kernel(
         for column in range(len(now)):
             out[column] /= samples
         out[-1] = max(0.0, out[-1] / samples - out[0] ** 2)
+
+
+@compiled
+def _goes_on(rules: Rules, counts: Counts, ending: Ending) -> bool:
+    n_vital = 0
+    for state in range(len(counts)):
+        n_vital += ending.vital[state] * counts[state]
+    return n_vital > 0 and prevalent(rules, counts) <= ending.enough
 
 
 @compiled

@@ -1,14 +1,19 @@
 """Continuous-time compartment models, which one table-driven kernel runs."""
 
+import math
 import re
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.models.base import Estimator, Model, Runner
-from awarenet.models.compartments.diagram import NAME, Diagram, Transition
-from awarenet.models.settings import RunSettings
+from awarenet.models.base import Domain, Estimator, Gauge, Model, Runner
+from awarenet.models.compartments import pace
+from awarenet.models.compartments.course import Course, course_of
+from awarenet.models.compartments.diagram import Diagram, Transition
+from awarenet.models.compartments.rates import NAME, evaluate
+from awarenet.models.settings import LONGEST, RunSettings
 from awarenet.networks.network import Network
 from awarenet.spec import Names, Rate
 
@@ -32,13 +37,62 @@ class ContinuousModel(Model):
             (transition, transition.value(numbers)) for transition in self.diagram().transitions
         ]
 
-    def defaults(self) -> RunSettings:
-        if self.diagram().is_recurrent:
-            return RunSettings(initial_fraction=0.1, max_time=100)
-        return RunSettings(initial_count=1, max_time=10_000)
+    def course(self) -> Course:
+        """That of the table, whatever its rates."""
+        return course_of(self.diagram())
 
-    def estimator(self) -> Estimator:
-        return "susceptibility" if self.diagram().is_recurrent else "variability"
+    def is_recurrent(self) -> bool:
+        return self.diagram().is_recurrent
+
+    def infected_states(self) -> frozenset[str]:
+        course = self.course()
+        return course.infected.union(*course.rivals)
+
+    def conditioned_on(self) -> frozenset[str]:
+        """The states of which a quasi-stationary run keeps one occupied."""
+        return frozenset(self.diagram().states) if self.course().imports else self.infected_states()
+
+    def time_unit(self) -> float:
+        states = self.infected_states() if self.is_recurrent() else frozenset(self.diagram().states)
+        return pace.time_unit(self.rates(), states)
+
+    def defaults(self) -> RunSettings:
+        if self.is_recurrent():
+            return RunSettings(initial_fraction=0.1, max_time=min(100 * self.time_unit(), LONGEST))
+        # Runs end by themselves, so a cap that is too generous costs nothing.
+        unit = self.time_unit() if self.course().reinfects else max(1, self.time_unit())
+        return RunSettings(initial_count=1, max_time=min(10_000 * unit, LONGEST))
+
+    def gauge(self, parameter: str, estimator: Estimator | None, is_stationary: bool) -> Gauge:
+        from awarenet.models.compartments.tracked import gauge_of
+
+        return gauge_of(self, self._influence(parameter).course, estimator, is_stationary)
+
+    def domain(self, parameter: str) -> Domain:
+        influence, bounds = self._influence(parameter), self._bounds(parameter)
+        if not influence.moved:
+            raise AwarenetError(f"{parameter} changes no rate that matters here")
+        is_force = bounds == (0, math.inf) and influence.only_scales_infection()
+        return Domain(*bounds, *influence.span(), is_force)
+
+    def _bounds(self, parameter: str) -> tuple[float, float]:
+        lower, upper = pace.valid_range(self.diagram(), self.numbers(), parameter)
+        if upper <= lower:
+            raise AwarenetError(f"{parameter} can only be {lower:g} here, or a rate is negative")
+        return lower, upper
+
+    def _influence(self, parameter: str) -> pace.Influence:
+        """With the course that holds at most values of the parameter; its own plays no part."""
+        (lower, upper), diagram = self._bounds(parameter), self.diagram()
+        if math.isinf(upper):
+            values = lower + (lower or 1) * 2.0 ** np.arange(-20 if lower else -64, 65)
+        else:
+            values = lower + (upper - lower) / (1 + 2.0 ** np.arange(14, -15, -1))
+        some = [self.numbers() | {parameter: value} for value in values[::7].tolist()]
+        idle = (t for t in diagram.transitions if not any(evaluate(t.rate, each) for each in some))
+        return pace.Influence(
+            course_of(diagram, frozenset(idle)), self.numbers(), parameter, values
+        )
 
     def observables(self) -> tuple[str, ...]:
         return ("rho", *self.diagram().states)
@@ -46,22 +100,27 @@ class ContinuousModel(Model):
     def outcomes(self) -> tuple[str, ...]:
         return (*self.observables(), "time")
 
-    def search_range(self, parameter: str) -> tuple[float, float]:
-        """Rates have no natural unit, so the range follows the model's own pace."""
-        pace = max((rate for t, rate in self.rates() if not t.by and rate), default=1.0)
-        return 1e-4 * pace, 16 * pace
-
     def identity(self, network: Network) -> dict[str, Any]:
         return super().identity(network) | {"diagram": self.diagram().model_dump(by_alias=True)}
 
+    def kernel_version(self, settings: RunSettings) -> str:
+        diagram, version = self.diagram(), super().kernel_version(settings)
+        if not settings.quasi_stationary:
+            return version
+        # Release 0.1.0 conditioned on the causes of ρ. Its cells hold where that comes to the same.
+        earlier = diagram.causes_of([diagram.seed_state, *diagram.prevalence])
+        return version if earlier == self.conditioned_on() else f"{version}-infected"
+
     def check(self, settings: RunSettings) -> None:
-        if settings.quasi_stationary and not self.diagram().is_recurrent:
+        if settings.quasi_stationary and not (self.is_recurrent() or self.course().reinfects):
             raise AwarenetError("the quasi-stationary method needs a model with reinfection")
 
     def runner(self, network: Network, settings: RunSettings) -> Runner:
         from awarenet.models.compartments import runner
 
-        return runner.prepare(self, network, settings.quasi_stationary)
+        if lengths := settings.quasi_stationary:
+            return runner.quasi_stationary(self, network, lengths)
+        return runner.plain(self, network, self.diagram().states)
 
     def twin(self, network: Network) -> Runner:
         from awarenet.models.compartments import twin
@@ -73,8 +132,8 @@ class ContinuousModel(Model):
     ) -> float:
         if lengths := settings.quasi_stationary:
             changes = lengths.relax + lengths.average
-        elif self.diagram().is_recurrent:
-            changes = 0.5 * min(settings.max_time or 0, 1e4)
+        elif self.is_recurrent():
+            changes = 0.5 * min((settings.max_time or 0) / self.time_unit(), 1e4)
         else:
             changes = 0.025 if critical else 0.2
         return 2e-6 + 1.4e-7 * n_nodes * changes

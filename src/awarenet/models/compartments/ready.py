@@ -1,6 +1,7 @@
 """The compartment models that come ready: the classics, and the two of Zhang et al."""
 
 from functools import cache
+from math import inf
 from typing import ClassVar
 
 from awarenet.models.compartments.diagram import Diagram, Transition
@@ -22,6 +23,10 @@ class _Ready(ContinuousModel):
 
     def diagram(self) -> Diagram:
         return _diagram(type(self))
+
+    def _bounds(self, parameter: str) -> tuple[float, float]:
+        limits = type(self).model_fields[parameter].metadata
+        return 0.0, float(min((limit.le for limit in limits if hasattr(limit, "le")), default=inf))
 
 
 @cache

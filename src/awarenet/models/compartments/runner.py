@@ -1,5 +1,6 @@
 """Gets the tables and the memory ready for the continuous-time kernel."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,6 +9,7 @@ from awarenet.errors import AwarenetError
 from awarenet.models.base import Draws, Runner
 from awarenet.models.compartments.events import MOST_DRAWS
 from awarenet.models.compartments.kernel import (
+    Ending,
     History,
     Lengths,
     plain_kernel,
@@ -15,7 +17,7 @@ from awarenet.models.compartments.kernel import (
 )
 from awarenet.models.compartments.tables import Channels, channels_of, rules_of
 from awarenet.models.compartments.tickets import System
-from awarenet.models.request import Request, filling
+from awarenet.models.request import Request, States, filling
 from awarenet.models.settings import QuasiStationary
 from awarenet.models.thinning import most_proposals
 from awarenet.networks.network import Network
@@ -26,13 +28,20 @@ if TYPE_CHECKING:
 _STORED_CONFIGURATIONS = 100
 
 
-def prepare(model: "ContinuousModel", network: Network, method: QuasiStationary | None) -> Runner:
-    if method:
-        return _quasi_stationary(model, network, method)
+def plain(
+    model: "ContinuousModel", network: Network, vital: Collection[str], enough: float = 1.0
+) -> Runner:
+    """A run ends early with no node in a `vital` state, or some time after ρ passes `enough`."""
     rules = rules_of(model)
     channels, n_states = channels_of(rules), len(rules.spontaneous)
     system = _system(network, channels, n_states)
-    return filling(model, plain_kernel, rules, channels, system, np.ones(n_states, np.uint8))
+    looks_after = model.time_unit() if enough < 1 else np.inf
+    ending = Ending(_mask(model, vital), enough * network.n_nodes, looks_after)
+    return filling(model, plain_kernel, rules, channels, system, ending)
+
+
+def _mask(model: "ContinuousModel", states: Collection[str]) -> States:
+    return np.array([state in states for state in model.diagram().states], np.uint8)
 
 
 def _system(network: Network, channels: Channels, n_states: int) -> System:
@@ -56,14 +65,12 @@ def _system(network: Network, channels: Channels, n_states: int) -> System:
     )
 
 
-def _quasi_stationary(
-    model: "ContinuousModel", network: Network, method: QuasiStationary
-) -> Runner:
+def quasi_stationary(model: "ContinuousModel", network: Network, method: QuasiStationary) -> Runner:
     rules, diagram, n = rules_of(model), model.diagram(), network.n_nodes
     channels, n_states = channels_of(rules, forward_only=False), len(diagram.states)
     if not len(channels.rate):
         raise AwarenetError("every rate is zero, so there is no quasi-stationary state")
-    vital = np.isin(diagram.states, list(diagram.vital_states())).astype(np.uint8)
+    vital = _mask(model, model.conditioned_on())
     history = History(
         np.empty((_STORED_CONFIGURATIONS, n), np.uint8),
         np.empty((_STORED_CONFIGURATIONS, n_states), np.int64),

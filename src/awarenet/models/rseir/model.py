@@ -1,6 +1,6 @@
 """r-SEIR: awareness grows with local and global cases, and cuts both risk and generosity."""
 
-from awarenet.models.base import Estimator, Model, Runner
+from awarenet.models.base import EVER_INFECTED, Estimator, Gauge, Model, Runner
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
 from awarenet.spec import Probability
@@ -30,8 +30,8 @@ class RSEIR(Model):
     def defaults(self) -> RunSettings:
         return RunSettings(initial_fraction=0.001, max_time=100_000)
 
-    def estimator(self) -> Estimator:
-        return "variability"
+    def gauge(self, parameter: str, estimator: Estimator | None, is_stationary: bool) -> Gauge:
+        return Gauge(self, estimator or "variability", "variability", EVER_INFECTED)
 
     def observables(self) -> tuple[str, ...]:
         groups = (f"{group}_{name}" for group in ("hub", "other") for name in GROUP_AVERAGES)

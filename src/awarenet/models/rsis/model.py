@@ -1,9 +1,11 @@
 """r-SIS: healthy people give resources that cure their neighbours, and so expose themselves."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
-from awarenet.models.base import Estimator, Model, Runner
+from pydantic import model_validator
+
+from awarenet.models.base import Estimator, Gauge, Model, Runner
 from awarenet.models.node_values import InNodeOrder, PerNode, between, in_node_order
 from awarenet.models.rsis.tables import Donations, tabulate
 from awarenet.models.settings import RunSettings
@@ -34,11 +36,17 @@ class RSIS(Model):
     c: Probability = 0.05
     donation: Callable[[int, float], float] | None = None
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.donation and self.q0 != RSIS.model_fields["q0"].default:
+            raise ValueError("q0 has no effect beside `donation`, which replaces the whole rule")
+        return self
+
     def defaults(self) -> RunSettings:
         return RunSettings(initial_fraction=0.1, max_time=10_000)
 
-    def estimator(self) -> Estimator:
-        return "outbreak"
+    def gauge(self, parameter: str, estimator: Estimator | None, is_stationary: bool) -> Gauge:
+        return Gauge(self, estimator or "outbreak", "outbreak", "share infected")
 
     def observables(self) -> tuple[str, ...]:
         return ("rho", "donation", "infected_neighbours", "infection", "recovery")

@@ -1,0 +1,186 @@
+"""A compartment model rewritten so that its ρ measures the epidemic, whatever the user plots."""
+
+import itertools
+from typing import Any, Self
+
+from pydantic import SerializeAsAny
+
+from awarenet.errors import AwarenetError
+from awarenet.models.base import EVER_INFECTED, Draws, Estimator, Gauge, Runner
+from awarenet.models.compartments.course import Course
+from awarenet.models.compartments.diagram import MAX_STATES, Diagram
+from awarenet.models.compartments.model import ContinuousModel
+from awarenet.models.settings import RunSettings
+from awarenet.networks.components import component_sizes
+from awarenet.networks.network import Network
+from awarenet.spec import Names
+
+_ESTABLISHED = 0.5  # of the largest component
+
+
+class Tracked(ContinuousModel):
+    """The process of `model` on another `table`. Its runs end with the last infected node.
+
+    Where nodes are infected again, a run might never end. So one that `stops_when_established`
+    ends once half of the largest component has been infected, and counts as just that.
+    """
+
+    name = "tracked"
+
+    model: SerializeAsAny[ContinuousModel]
+    table: Diagram
+    infected: Names
+    from_one_case: bool
+    stops_when_established: bool = False
+
+    def diagram(self) -> Diagram:
+        return self.table
+
+    def numbers(self) -> dict[str, Any]:
+        return self.model.numbers()
+
+    def replace(self, **numbers: Any) -> Self:
+        return self.model_copy(update={"model": self.model.replace(**numbers)})
+
+    def identity(self, network: Network) -> dict[str, Any]:
+        return super().identity(network) | {"name": self.model.name}
+
+    def is_recurrent(self) -> bool:
+        return not self.from_one_case
+
+    def infected_states(self) -> frozenset[str]:
+        return frozenset(self.infected)
+
+    def conditioned_on(self) -> frozenset[str]:
+        return frozenset(self.table.states if self.course().imports else self.infected)
+
+    def runner(self, network: Network, settings: RunSettings) -> Runner:
+        from awarenet.models.compartments import runner
+
+        enough = 1.0
+        if self.stops_when_established:
+            seeds, largest = settings.n_seeds(network.n_nodes), component_sizes(network)[0]
+            enough = min(1.0, (seeds + _ESTABLISHED * largest) / network.n_nodes)
+        if lengths := settings.quasi_stationary:
+            run = runner.quasi_stationary(self, network, lengths)
+        else:
+            run = runner.plain(self, network, self.infected_states(), enough)
+
+        def measured(request: Any) -> Draws:
+            outcomes, series = run(request)
+            kept = {key: column for key, column in outcomes.items() if key not in self.table.states}
+            return Draws(kept | {"rho": kept["rho"].clip(max=enough)}, series)
+
+        return measured
+
+
+def gauge_of(
+    model: ContinuousModel, course: Course, estimator: Estimator | None, is_stationary: bool
+) -> Gauge:
+    """Endemic infection is measured by who is infected now; an outbreak, by who ever was.
+
+    Immunity makes an endemic state fade out on all but huge networks, which hides its threshold.
+    That threshold is also where one case can set off an outbreak, and this is seen at any size.
+    """
+    if course.rivals:
+        sets = " or ".join(_named(course, states) for states in (course.infected, *course.rivals))
+        raise AwarenetError(
+            f"the seeds carry two contagions, so the infected could be {sets}: "
+            "call the disease's rate beta, and use that name in no other contagion"
+        )
+    settles = course.is_endemic and not course.leaves_a_trace
+    usual: Estimator = "susceptibility" if settles or is_stationary else "variability"
+    estimator = estimator or usual
+    infected = course.listed(course.infected)
+    if is_stationary or (course.is_endemic and estimator != "variability"):
+        table = _with(course.diagram, prevalence=infected)
+        tracked = Tracked(model=model, table=table, infected=infected, from_one_case=False)
+        measure = f"share in {_named(course, infected)}"
+        is_own = model.is_recurrent() and model.conditioned_on() == tracked.conditioned_on()
+    else:
+        stops = course.reinfects and estimator == "variability"
+        tracked = Tracked(
+            model=model,
+            table=_remembering(course),
+            infected=infected,
+            from_one_case=True,
+            stops_when_established=stops,
+        )
+        measure = EVER_INFECTED
+        is_own = not (model.is_recurrent() or course.reinfects or course.background)
+    is_own &= tracked.table == course.diagram
+    return Gauge(
+        model if is_own else tracked,
+        estimator,
+        usual,
+        measure,
+        is_stationary=not tracked.from_one_case and estimator == "susceptibility",
+        cautions=tuple(_cautions(course, tracked.from_one_case)),
+        obstacle="" if course.can_spread else "in this model no case leads to another like it",
+    )
+
+
+def _remembering(course: Course) -> Diagram:
+    """The table with ρ the share ever infected. A state that can come before or after is split."""
+    diagram, infected = course.diagram, course.infected
+    names = (name for n in itertools.count() if (name := f"after{n}") not in diagram.states)
+    later = dict(zip(course.listed(course.before & course.after), names, strict=False))
+    if len(diagram.states) + len(later) > MAX_STATES:
+        raise AwarenetError(
+            f"to count who was infected, {_named(course, later)} must each be split in two, "
+            f"which makes over {MAX_STATES} states; give the recovered states of their own"
+        )
+
+    transitions = []
+    for t in diagram.transitions:
+        by = (*t.by, *(later[state] for state in t.by if state in later))
+        if t.old not in course.after or t.old in later:
+            transitions.append(t.model_copy(update={"by": by}))
+        if t.old in course.after:
+            ends = {"old": later.get(t.old, t.old), "new": later.get(t.new, t.new)}
+            transitions.append(t.model_copy(update={"by": by} | ends))
+    # States that the infected are sure to leave are empty in the end, unless a run is cut short.
+    passing = {t.old for t in course.transitions if t.old in infected and not t.by}
+    counted = course.after - (set() if course.reinfects else passing) or course.after
+    return _with(
+        diagram,
+        states=(*diagram.states, *later.values()),
+        transitions=transitions,
+        prevalence=[later.get(state, state) for state in course.listed(counted)],
+    )
+
+
+def _with(diagram: Diagram, **changes: Any) -> Diagram:
+    return Diagram.parse(dict(diagram) | changes)
+
+
+def _named(course: Course, states: Any) -> str:
+    return " + ".join(course.listed(states))
+
+
+def _cautions(course: Course, from_one_case: bool) -> list[str]:
+    first, cautions = course.diagram.states[0], []
+    exposed = {t.old for t in course.infections}
+    landings = {t.new for t in course.transitions if t.old in course.infected} - course.infected
+    for t in course.imports[:1]:
+        cautions.append(
+            f"infection also arises without contact ({t.old} → {t.new}), which rounds off the "
+            "transition; set that rate to zero for a sharp threshold"
+        )
+    if not from_one_case and landings - exposed:
+        cautions.append(
+            f"immunity in {_named(course, landings - exposed)} lets the infection fade out unless "
+            "the network is very large, which can put this estimate far too high"
+        )
+    builds_up = [t for t in course.background if t.old == first and t.new not in course.infected]
+    if from_one_case and builds_up:
+        cautions.append(
+            f"{first} → {builds_up[0].new} goes on without the infection. This is the threshold "
+            f"for an outbreak that begins with everyone else in {first}"
+        )
+    if from_one_case and course.is_endemic and first not in course.after:
+        cautions.append(
+            f"the recovered never return to {first}. This is the threshold for a first outbreak; "
+            "the estimator 'susceptibility' gives the one for infection to persist"
+        )
+    return cautions

@@ -1,0 +1,184 @@
+"""The whole search: where epidemics begin or end, and whether that is a real transition.
+
+Like `search.find_window`, it is a generator of probes.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from awarenet.simulation.axis import Axis
+from awarenet.simulation.fits import Status, fit
+from awarenet.simulation.question import Effort, Plan, Probe
+from awarenet.simulation.scene import Scene
+from awarenet.simulation.search import Steps, find_window
+from awarenet.simulation.statistics import Floats
+from awarenet.simulation.survey import Bracket, Survey
+
+_GROWTH = 4  # beyond a real transition, epidemics are large within this factor
+_FAR_BEYOND = 3  # a level at which no peak is still to come
+_BROAD = 3  # a peak in the rate of infection usually spans a factor under 2
+
+
+class Window(NamedTuple):
+    """The `tallies` by ascending place on the `axis`, within the searched `limits` on it.
+
+    A `ruling` says that there is no threshold to fit here, and on which side any would lie.
+    """
+
+    axis: Axis
+    limits: tuple[float, float]
+    tallies: dict[float, Floats]
+    ruling: Status | None = None
+
+
+class Findings(NamedTuple):
+    """A window per crossing, by ascending value; or a single one that holds none."""
+
+    windows: list[Window]
+    definition: str
+    cautions: list[str]
+
+
+def find_crossings(scene: Scene) -> Generator[list[Probe], list[Floats], Findings]:
+    plan, remarks = scene.plan, list[str]()
+    if plan.domain.is_force:
+        stretch = _Stretch(scene, Bracket(Axis(), plan.low, plan.high), remarks)
+        window, is_found = yield from stretch.search()
+        windows = [window]
+    else:
+        windows, is_found = yield from _surveyed(scene, remarks)
+    if is_found:
+        remarks += [text for window in windows for text in _breadth(plan, window)]
+        remarks += scene.cautions()
+    elif obstacle := scene.obstacle():
+        remarks = [f"no epidemic is possible: {obstacle}"]
+        if scene.network.n_edges:  # without edges, programs rely on "above range"
+            windows = [windows[0]._replace(ruling="none")]
+    else:
+        remarks += plan.cautions
+    return Findings(windows, scene.definition(), remarks)
+
+
+def _breadth(plan: Plan, window: Window) -> Iterator[str]:
+    low, *_, high = sorted(map(window.axis.value, window.tallies))
+    if plan.estimator != "outbreak" and high > _BROAD * low:
+        yield (
+            f"the peak is broad, from {plan.parameter} = {low:.2g} to {high:.2g}: the parameter "
+            "moves the epidemic little, so the bias from finite size can far exceed the interval"
+        )
+
+
+def _surveyed(scene: Scene, remarks: list[str]) -> Steps:
+    plan, survey, windows = scene.plan, Survey(scene), []
+    yield from survey.run()
+    name, brackets = plan.parameter, survey.brackets()
+    unclear = survey.near_misses()
+    for bracket in brackets:
+        window, is_found = yield from _Stretch(scene, bracket, []).search()
+        if is_found:
+            windows.append(window)
+        elif not bracket.unclear:
+            remarks.append(
+                f"epidemics {'begin' if bracket.axis.sign > 0 else 'end'} near {name} = "
+                f"{bracket.axis.value(1):.2g}, but these runs show no sharp transition there"
+            )
+        else:
+            unclear.append(bracket.unclear)
+    remarks += [
+        f"between {name} = {low:.3g} and {high:.3g} the system comes close to its threshold, and "
+        "these runs cannot tell whether it crosses; a larger network would"
+        for low, high in unclear
+    ]
+    if windows:
+        return windows, True
+
+    if not remarks:
+        which = "every" if survey.levels.max() > 0 else "no"
+        remarks.append(f"epidemics occur at {which} {name} from {plan.low:.3g} to {plan.high:.4g}")
+    # Only a range that the user narrowed leaves a side on which to look.
+    sides: dict[int, Status] = {}
+    if plan.low > plan.domain.low:
+        sides[-1] = "below range"
+    if plan.high < plan.domain.high * (1 - 1e-3):
+        sides[1] = "above range"
+    way = survey.trend() or (next(iter(sides)) if len(sides) == 1 else 0)
+    is_open = all(bracket.unclear for bracket in brackets)
+    ruling = sides.get(way, "none") if is_open else "none"
+    return [Window(Axis(), (plan.low, plan.high), survey.tallies, ruling)], False
+
+
+class _Stretch:
+    """The search within one bracket."""
+
+    def __init__(self, scene: Scene, bracket: Bracket, remarks: list[str]) -> None:
+        self.scene, self.axis, self.remarks = scene, bracket.axis, remarks
+        self.low, self.high = sorted(map(self.axis.place, (bracket.low, bracket.high)))
+        self.levels: dict[float, float] = {}
+
+    def search(self) -> Steps:
+        """The window, and whether it holds a real transition."""
+        plan, low = self.scene.plan, self.low
+        if plan.estimator != "outbreak":  # a scan among large epidemics would be slow and in vain
+            (first,) = yield from self._ask([Probe(low, Effort.GLANCE)])
+            if self.levels.pop(low) > _FAR_BEYOND:
+                return Window(self.axis, (low, self.high), {low: first}, "below range"), False
+        while True:
+            tallies = yield from self._along(find_window(plan._replace(low=low, high=self.high)))
+            window = Window(self.axis, (low, self.high), tallies)
+            places = np.array(list(tallies))
+            peak = fit(plan.estimator, places, np.array(list(tallies.values())), window.limits)
+            if plan.estimator == "outbreak":  # a step speaks for itself
+                return window, peak.status == "found"
+            if peak.status != "found" or self.scene.obstacle():
+                break
+            if (yield from self._grows(peak.value)):
+                return window, True
+            self.remarks.append(
+                f"the fluctuations peak at {plan.parameter} = {self.axis.value(peak.value):.3g}, "
+                "but outbreaks stay local there, so that is no threshold"
+            )
+            if (low := _GROWTH * peak.value / 2) > self.high / 2:
+                break
+
+        # Without a peak, the estimator's slope says little. Where there are epidemics says more.
+        at_low, at_high = (yield from self._level(self.low)), (yield from self._level(self.high))
+        side: Status = "none"
+        if at_low > 1 or (at_low > -1 and peak.status == "below range"):
+            side = "below range"
+        elif at_high < 1:
+            side = "above range"
+        else:
+            self.remarks.append(
+                f"epidemics set in between {plan.parameter} = {self.low:.3g} and {self.high:.3g}, "
+                "but these runs show no peak to place a threshold by; more realizations may"
+            )
+        ruled = window._replace(limits=(self.low, self.high), ruling=side)
+        return (window if side == peak.status else ruled), False
+
+    def _grows(self, peak: float) -> Steps:
+        furthest = min(float(f"{_GROWTH * peak:.3g}"), self.high)
+        if any(level > 0 for place, level in self.levels.items() if peak < place <= furthest):
+            return True
+        return (yield from self._level(furthest)) > 0
+
+    def _level(self, place: float) -> Steps:
+        if place not in self.levels:
+            yield from self._ask([Probe(place, Effort.SECOND_LOOK)])
+        return self.levels[place]
+
+    def _ask(self, probes: list[Probe]) -> Steps:
+        answers = yield [Probe(self.axis.value(place), effort) for place, effort in probes]
+        for (place, _), tallies in zip(probes, answers, strict=True):
+            self.levels[place] = self.scene.level(tallies)
+        return answers
+
+    def _along(self, steps: Steps) -> Steps:
+        """Runs a search that speaks of places on the axis."""
+        answers: Any = None
+        try:
+            while True:
+                answers = yield from self._ask(steps.send(answers))
+        except StopIteration as end:
+            return end.value

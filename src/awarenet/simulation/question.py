@@ -1,0 +1,115 @@
+"""A user's question about a threshold, and the plan for answering it."""
+
+import math
+from enum import IntEnum
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from awarenet.errors import AwarenetError
+from awarenet.models.base import Domain, Estimator, Model
+from awarenet.models.settings import QuasiStationary, RunSettings
+from awarenet.spec import Count, Number, Positive, Rate, Spec
+
+_NARROWEST = 1.05  # of high / low
+_MARGIN = 1e-4  # a survey keeps this share of the valid range away from its ends
+
+
+class Effort(IntEnum):
+    """How many runs a value gets. Only the full number depends on what the user asks for."""
+
+    FULL = 0
+    PILOT = 1
+    GLANCE = 2
+    SECOND_LOOK = 3
+
+
+class Probe(NamedTuple):
+    value: float
+    effort: Effort
+
+
+class Plan(NamedTuple):
+    parameter: str
+    estimator: Estimator
+    low: float
+    high: float
+    outbreak_size: float
+    domain: Domain = Domain(0.0, math.inf, 0.0, math.inf, True)
+    usual: Estimator = "outbreak"
+    measure: str = ""
+    cautions: tuple[str, ...] = ()
+    obstacle: str = ""
+
+    def runs(self, effort: Effort, settings: RunSettings, n_nodes: int) -> int:
+        """Per value, over all networks; for full effort, if the user names no number.
+
+        Pilot runs are enough to tell the peak or the half-way point from its surroundings.
+        """
+        if self.estimator == "outbreak":
+            return (160, 8, 8, 64)[effort]
+        if settings.quasi_stationary:
+            return (10, 2, 1, 4)[effort]
+        pilot = max(400, 6000 // settings.n_seeds(n_nodes))
+        return (5 * pilot, pilot, pilot // 40, pilot // 4)[effort]
+
+    def least_runs(self, settings: RunSettings) -> int:
+        """Per point of the window, over all networks. An interval needs two; a variance, more."""
+        return 2 if self.estimator == "outbreak" or settings.quasi_stationary else 20
+
+
+class Search(Spec):
+    """What is left out here comes from the model: see `complete`."""
+
+    parameter: str = "beta"
+    estimator: Estimator | None = None
+    low: Rate | None = None
+    high: Positive | None = None
+    outbreak_size: Annotated[Number, Field(ge=0, lt=1)] = 0.5
+    realizations: Count | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.low and self.high and self.low * _NARROWEST > self.high:
+            raise ValueError(f"high ({self.high:g}) should lie well above low ({self.low:g})")
+        return self
+
+    def complete(self, model: Model, settings: RunSettings) -> tuple[Plan, Model, RunSettings]:
+        """The plan, the model to run, and the settings before that model's defaults."""
+        model.check_parameter(self.parameter)
+        domain = model.domain(self.parameter)
+        for value in {self.low, self.high} - {None, domain.lower, domain.upper}:
+            model.replace(**{self.parameter: value})  # refuses an invalid one
+        gauge = model.gauge(self.parameter, self.estimator, bool(settings.quasi_stationary))
+        # An absorbed run says nothing about χ, so runs are conditioned unless told when to stop.
+        if gauge.is_stationary and settings.max_time is None and not settings.quasi_stationary:
+            settings = settings.model_copy(update={"quasi_stationary": QuasiStationary()})
+        low, high = self._range(domain)
+        for value in (high, low):
+            trial = gauge.model.replace(**{self.parameter: value})
+        plan = Plan(
+            self.parameter,
+            gauge.estimator,
+            low,
+            high,
+            self.outbreak_size,
+            domain,
+            gauge.usual,
+            gauge.measure,
+            gauge.cautions,
+            gauge.obstacle,
+        )
+        return plan, trial, settings
+
+    def _range(self, domain: Domain) -> tuple[float, float]:
+        lower, upper = domain.lower, domain.upper
+        given_low = None if self.low == lower else self.low
+        high = self.high or domain.high
+        if given_low and not self.high and math.isinf(upper):
+            high = max(high, 100 * given_low)
+        if high == upper and not domain.is_force:
+            high = upper - _MARGIN * (upper - lower)
+        low = given_low or min(domain.low, lower + (high - lower) / 100)
+        if (low - lower) * _NARROWEST > high - lower:
+            raise AwarenetError(f"low ({low:g}) should lie well below high ({high:g})")
+        return low, high

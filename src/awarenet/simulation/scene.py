@@ -1,0 +1,92 @@
+"""The network and the seeds of a search: what counts as an epidemic there, and what biases it."""
+
+import math
+from collections.abc import Iterator
+
+from awarenet.models.base import EVER_INFECTED
+from awarenet.models.settings import RunSettings
+from awarenet.networks.components import component_sizes, longest_distance
+from awarenet.networks.network import Network
+from awarenet.simulation.question import Plan
+from awarenet.simulation.statistics import SQUARES, SUM, Floats, outbreak_share
+
+_CLEAR_SHARE = 0.15  # from one half; 2.4 standard errors of a second look
+# A peak of Δ lies about √(seeds / N) below the threshold, relatively: 4.5 % at this share.
+_FEW_SEEDS = 0.002
+_SMALL_NETWORK = 200
+
+
+class Scene:
+    def __init__(self, plan: Plan, network: Network, settings: RunSettings) -> None:
+        self.plan, self.network, self.settings = plan, network, settings
+        self.n_nodes, self.n_seeds = network.n_nodes, settings.n_seeds(network.n_nodes)
+        self.largest = component_sizes(network)[0]
+
+    def level(self, tallies: Floats) -> float:
+        """Above 1 there are clearly epidemics, and below -1 clearly none."""
+        totals, n = tallies.sum(axis=0), self.n_nodes
+        if self.plan.estimator == "outbreak":
+            return float(outbreak_share(totals) - 0.5) / _CLEAR_SHARE
+        # The size of the outbreak that a case finds itself in, against its size at the critical
+        # point of a random network: of the order N^(2/3) for an outbreak, and √N when endemic.
+        size = n * totals[SQUARES] / totals[SUM] if totals[SUM] else 0.0
+        if self.plan.measure == EVER_INFECTED:
+            size, room = size - self.n_seeds, n - self.n_seeds
+            critical = max(n ** (2 / 3) / 2, math.sqrt(self.n_seeds * n))
+        else:
+            critical, room = 1.5 * math.sqrt(n), n
+        return math.log2(max(size, 0.01) / min(critical, max(room, 1) / 4))
+
+    def obstacle(self) -> str:
+        """Why there can be no epidemic, if so."""
+        if self.largest > max(math.sqrt(self.n_nodes), self.n_nodes ** (2 / 3) / 2):
+            return self.plan.obstacle
+        return f"the largest component has only {self.largest:,} of {self.n_nodes:,} nodes"
+
+    def definition(self) -> str:
+        plan, seeds = self.plan, f"{self.n_seeds:,} seed{'s' * (self.n_seeds > 1)}"
+        size = plan.outbreak_size
+        rule = {
+            "outbreak": f"half of the runs end with the {plan.measure} above {size:g}",
+            "variability": f"peak of the variability Δ of the {plan.measure}",
+            "susceptibility": f"peak of the susceptibility χ of the {plan.measure}",
+        }[plan.estimator]
+        runs = "in quasi-stationary runs" if self.settings.quasi_stationary else f"from {seeds}"
+        return f"{rule}, {runs}, on {self.n_nodes:,} nodes"
+
+    def cautions(self) -> Iterator[str]:
+        """What makes this estimate differ from the threshold of a large population."""
+        plan, n = self.plan, self.n_nodes
+        yield from plan.cautions
+        if plan.estimator == "outbreak" != plan.usual:
+            yield (
+                "epidemics grow from nothing here, so half of the runs break out only well beyond "
+                f"their onset; the estimator {plan.usual!r} locates the onset"
+            )
+        elif plan.estimator != plan.usual:
+            yield (
+                f"the estimator {plan.estimator!r} can be far off for this kind of transition; "
+                f"{plan.usual!r} suits it"
+            )
+        if self.largest < n / 2:
+            yield f"the largest component has only {self.largest:,} of the {n:,} nodes"
+        if plan.estimator == "outbreak":
+            return
+
+        if plan.measure == EVER_INFECTED and self.n_seeds > max(1, _FEW_SEEDS * n):
+            shift = 100 * math.sqrt(self.n_seeds / n)
+            yield (
+                f"{self.n_seeds:,} seeds ({100 * self.n_seeds / n:.2g} % of the nodes) bias the "
+                f"threshold towards weaker spreading, by roughly {shift:.0f} % "
+                "in the rate of infection; one seed biases it least"
+            )
+        if plan.measure != EVER_INFECTED and not self.settings.quasi_stationary:
+            yield "these runs are read at max_time, so the threshold shifts with it and the seeds"
+        if n < _SMALL_NETWORK:
+            yield f"{n:,} nodes are too few for a sharp transition: the peak is set by that size"
+        elif (steps := longest_distance(self.network)) > 3 * math.log2(n):
+            yield (
+                f"some nodes are {steps:,} steps apart, as on a ring or a lattice. The bias from "
+                "finite size and run length is large there, and a larger network can differ by far "
+                "more than the interval"
+            )
