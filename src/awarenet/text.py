@@ -68,6 +68,8 @@ def read_limited(
 def decode(raw: bytes, encoding: str | None = None, remedy: str = _SET_ENCODING) -> Decoded:
     """Decode by `encoding`, else by what the bytes show, else as Windows' Western code page."""
     notes: tuple[str, ...] = ()
+    if encoding is not None and (not isinstance(encoding, str) or not encoding):
+        raise AwarenetError(f"{encoding!r} is not a known text encoding")
     if encoding := encoding or _wide_encoding(raw):
         utf8 = _transcode(raw, encoding, remedy)
     elif raw.isascii() or b"\0" in raw:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from awarenet.errors import AwarenetError
+from awarenet.networks.parsed import parse_graph
 
 MAX_NODES = 50_000_000
 MAX_EDGES = 200_000_000
@@ -44,7 +45,7 @@ class Network:
         notes: Iterable[str] = (),
     ) -> "Network":
         """Build from pairs of node indices. Self-loops and repeats are dropped and noted."""
-        pairs = np.asarray(edges)
+        pairs, n_nodes = np.asarray(edges), int(n_nodes)
         if n_nodes < 1:
             raise AwarenetError("the network has no nodes")
         if pairs.size == 0:
@@ -76,19 +77,20 @@ class Network:
 
     @classmethod
     def from_graph(cls, graph: Any) -> "Network":
-        """Convert an igraph or networkx graph, keeping its order of nodes and their names."""
-        if hasattr(graph, "get_edgelist"):
-            n_nodes, edges = graph.vcount(), graph.get_edgelist()
-            named = "name" in graph.vs.attributes()
-            names = [str(name) for name in graph.vs["name"]] if named else None
-        elif hasattr(graph, "adj"):
-            index = {node: i for i, node in enumerate(graph)}
-            n_nodes, edges = len(index), [(index[u], index[v]) for u, v in graph.edges()]
-            names = [str(node) for node in graph]
-        else:
-            raise AwarenetError(f"expected an igraph or networkx graph, not {type(graph).__name__}")
-        notes = ["dropped the direction of edges"] if graph.is_directed() else []
-        return cls.from_edges(edges, n_nodes, names, notes)
+        """Convert an igraph or networkx graph, keeping its order of nodes and their names.
+
+        A DataFrame, an array or a sparse matrix is read as by `read_network`.
+        """
+        if hasattr(graph, "shape"):
+            from awarenet.networks.files import read_network  # which builds on this module
+
+            return read_network(graph)
+        if not hasattr(graph, "get_edgelist") and not hasattr(graph, "adj"):
+            raise AwarenetError(
+                "expected an igraph or networkx graph, a DataFrame, an array or a sparse matrix, "
+                f"not {type(graph).__name__}"
+            )
+        return cls.from_edges(*parse_graph(graph))
 
     @property
     def n_nodes(self) -> int:

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from awarenet.errors import AwarenetError
-from awarenet.networks.files import ends
+from awarenet.networks.files import rows
 
 NUMBERED, NAMED = "1-2 2-3", "ann-bob bob-cy"
 
@@ -13,7 +13,7 @@ NUMBERED, NAMED = "1-2 2-3", "ann-bob bob-cy"
 @pytest.fixture(params=["by row", "in bulk"])
 def either_way(request, monkeypatch):
     if request.param == "in bulk":
-        monkeypatch.setattr(ends, "BULK_BYTES", 0)
+        monkeypatch.setattr(rows, "BULK_BYTES", 0)
 
 
 @pytest.mark.parametrize(

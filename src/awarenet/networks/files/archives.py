@@ -30,7 +30,8 @@ _COMPRESSORS: dict[bytes, Any] = {
 _UNREADABLE = {
     rb"\x28\xb5\x2f\xfd": "zstd compression is not read; unpack the file first",
     rb"7z\xbc\xaf|Rar!\x1a": "7z and RAR archives are not read; unpack the file first",
-    rb"\xd0\xcf\x11\xe0": "this is a spreadsheet; save it as CSV",
+    rb"\xd0\xcf\x11\xe0": "this is a spreadsheet of the old kind; save it as .xlsx or CSV",
+    rb"\x80[\x02-\x05][\x95c}\]]": "this is a pickle, which could run code; save the network as GraphML",
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _CLUTTER = re.compile(
@@ -39,18 +40,18 @@ _CLUTTER = re.compile(
 # The names that publishers give the network among its side tables, the most telling first.
 _NETWORK_NAMES = (
     r"out\..+",
-    r".+\.(edges|edgelist|mtx|net|gml|graphml)(\.(gz|bz2|xz))?",
+    r".+\.(edges|edgelist|mtx|net|gml|graphml|gexf|adjlist)(\.(gz|bz2|xz))?",
     r".*(edges|edge_?list|links).*",
 )
 
 
 def unpack(raw: bytes, wanted: str | None = None) -> tuple[bytes, list[str]]:
-    """The file inside any layers of compression and archiving, and a note for each member chosen.
+    """The file inside any layers of compression and archiving, and the members chosen.
 
     From an archive, take the member whose base name is `wanted`, or else the evident network.
     """
     packed_size = len(raw)
-    notes: list[str] = []
+    members: list[str] = []
 
     def limit() -> int:
         """In step with the bytes consumed, so that a bomb is stopped at its start."""
@@ -62,7 +63,7 @@ def unpack(raw: bytes, wanted: str | None = None) -> tuple[bytes, list[str]]:
         try:
             opened = _open_layer(source, wanted)
             if opened is None:
-                return raw, notes
+                return raw, members
             stream, member = opened
             with stream:
                 raw = read_limited(
@@ -72,8 +73,7 @@ def unpack(raw: bytes, wanted: str | None = None) -> tuple[bytes, list[str]]:
             raise
         except (*_DAMAGE, tarfile.TarError, zipfile.BadZipFile) as error:
             raise AwarenetError(f"cannot unpack the file: {error}") from None
-        if member:
-            notes.append(f"took {member} from the archive")
+        members += [member] if member else []
     raise AwarenetError(f"the file is packed more than {MAX_LAYERS} times over")
 
 
@@ -87,9 +87,11 @@ def _open_layer(source: io.BytesIO, wanted: str | None) -> tuple[IO[bytes], str 
         if re.match(magic, head):
             return compressor.open(source), None
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if zipped_kind(source.getvalue()):
+            return None
         zipped = zipfile.ZipFile(source)
         if {"[Content_Types].xml", "mimetype"} & set(zipped.namelist()):
-            raise AwarenetError("this is a spreadsheet or a document; save it as CSV")
+            raise AwarenetError("this is a document of a kind not read; save it as CSV")
         name = _choose((name for name in zipped.namelist() if not name.endswith("/")), wanted)
         return zipped.open(name), name
     if head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head:
@@ -98,6 +100,25 @@ def _open_layer(source: io.BytesIO, wanted: str | None) -> tuple[IO[bytes], str 
         name = _choose(files, wanted)
         return tar.extractfile(files[name]) or io.BytesIO(), name
     return None
+
+
+def zipped_kind(raw: bytes) -> str | None:
+    """`xlsx` or `npz` for a zip file that is a format of its own, to be unpacked by its library."""
+    if not raw.startswith(b"PK\x03\x04"):
+        return None
+    sizes = {
+        member.filename: member.file_size for member in zipfile.ZipFile(io.BytesIO(raw)).infolist()
+    }
+    is_npz = all(name.endswith(".npy") for name in sizes)
+    kind = "npz" if is_npz else "xlsx" if "xl/workbook.xml" in sizes else None
+    # A dense array of a sparse network shrinks as far as zip can shrink anything.
+    if kind and sum(sizes.values()) > (
+        limit := MAX_BYTES
+        if is_npz
+        else min(MAX_BYTES, max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * len(raw)))
+    ):
+        raise AwarenetError(f"the file unpacks beyond the limit of {limit:,} bytes")
+    return kind
 
 
 def _few(members: Iterable[Any]) -> Iterable[Any]:

@@ -8,32 +8,41 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.networks.files.cells import is_word
+from awarenet.networks.files.cells import SPREADSHEET_ERROR, is_word
+from awarenet.networks.files.header import Body
 from awarenet.networks.files.labels import number_nodes
-from awarenet.networks.files.layout import NOT_A_LABEL, TOTAL, Ends, Layout
-from awarenet.networks.files.table import SPACES, Table
+from awarenet.networks.files.table import SPACES
 
+# Each edge as two node indices, and the labels of those nodes.
+Ends = tuple[NDArray[np.uint32], list[str]]
+
+NOT_A_LABEL = re.compile(rf"{SPREADSHEET_ERROR}$|.*\n")
+TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.I)
 # `007`, `+7` and `-0` are labels that an integer would not keep.
 _NOT_PLAIN_INTEGERS = (rb"0(?<![0-9.]0)(?<![eE][+-]0)[0-9]", rb"\+(?<![eE]\+)", rb"-0(?![.,0-9])")
 _MOST_PADDING = 8  # times the size of the file
 _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
-def read_in_bulk(table: Table, layout: Layout) -> Ends | None:
+def read_in_bulk(body: Body, columns: list[int], width: int) -> Ends | None:
     """The same result as reading row by row, or None on meeting anything that needs that."""
     import pandas as pd
 
-    ends = _parse_columns(table, layout, None) if _may_be_integers(table, layout) else None
+    table = body.table
+    has_text = any(is_word(table.head[-1].cell(column)) for column in columns) or any(
+        re.search(pattern, table.content) for pattern in _NOT_PLAIN_INTEGERS
+    )
+    ends = None if has_text else _parse_columns(body, columns, width, None)
     if ends is not None and ends.dtype == np.int64:
         codes, ids = pd.factorize(ends, sort=True)
         return codes.astype(np.uint32).reshape(-1, 2), list(map(str, ids.tolist()))
 
-    if (ends := _parse_padded(table, layout)) is None or not (distinct := _factorize(ends)):
+    if (ends := _parse_padded(body, columns, width)) is None or not (distinct := _factorize(ends)):
         return None
     del ends
     codes, cells = distinct
     nodes, labels = number_nodes(cells)
-    doubtful = {"", *(layout.names[i] for i in layout.columns if i < len(layout.names))}
+    doubtful = {"", *(body.names[i] for i in columns if i < len(body.names))}
     if not doubtful.isdisjoint(labels) or any(map(NOT_A_LABEL.match, labels)):
         return None
     if any(TOTAL.fullmatch(cells[code]) for code in codes[-2:]):
@@ -41,19 +50,14 @@ def read_in_bulk(table: Table, layout: Layout) -> Ends | None:
     return nodes[codes].reshape(-1, 2), labels
 
 
-def _may_be_integers(table: Table, layout: Layout) -> bool:
-    if any(is_word(table.head[-1].cell(column)) for column in layout.columns):
-        return False
-    return not any(re.search(pattern, table.content) for pattern in _NOT_PLAIN_INTEGERS)
-
-
-def _parse_padded(table: Table, layout: Layout) -> NDArray[np.bytes_] | None:
+def _parse_padded(body: Body, columns: list[int], width: int) -> NDArray[np.bytes_] | None:
     """The ends as bytes of one length, in whole 8-byte words, with room to spare in every one."""
-    longest = max(len(row.cell(column).encode()) for row in table.head for column in layout.columns)
+    table = body.table
+    longest = max(len(row.cell(column).encode()) for row in table.head for column in columns)
     size = 8 * (longest // 6 + 1)
-    n_ends = 2 * table.count_lines(layout.first_line)
+    n_ends = 2 * table.count_lines(body.first_line)
     while size * n_ends <= _MOST_PADDING * len(table.content):
-        ends = _parse_columns(table, layout, f"S{size}")
+        ends = _parse_columns(body, columns, width, f"S{size}")
         if ends is None or not ends.view(np.uint8)[size - 1 :: size].any():
             return ends
         size *= 2
@@ -83,12 +87,15 @@ def _factorize(ends: NDArray[np.bytes_]) -> tuple[NDArray[np.uint32], list[str]]
     return rank[codes], [cell.decode() for cell in cells[order].tolist()]
 
 
-def _parse_columns(table: Table, layout: Layout, dtype: str | None) -> NDArray[Any] | None:
+def _parse_columns(
+    body: Body, columns: list[int], width: int, dtype: str | None
+) -> NDArray[Any] | None:
     """The two columns interleaved, or None if the table is irregular."""
     import pandas as pd
 
+    table = body.table
     stream = io.BytesIO(table.content)
-    stream.seek(table.offset(layout.first_line))
+    stream.seek(table.offset(body.first_line))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
@@ -97,18 +104,18 @@ def _parse_columns(table: Table, layout: Layout, dtype: str | None) -> NDArray[A
                 sep=r"\s+" if table.separator == SPACES else table.separator,
                 engine="c",
                 header=None,
-                dtype=dict.fromkeys(layout.columns, dtype) if dtype else None,
+                dtype=dict.fromkeys(columns, dtype) if dtype else None,
                 na_filter=False,
                 skipinitialspace=True,
             )
     except (ValueError, OverflowError):
         return None
-    if max(layout.columns) >= min(layout.width, frame.shape[1]):
+    if max(columns) >= min(width, frame.shape[1]):
         return None
-    if (frame.iloc[:, layout.width :] != "").any(axis=None):
+    if (frame.iloc[:, width:] != "").any(axis=None):
         return None
     # A stray quote swallows the lines up to the next one.
-    if b'"' in table.content and len(frame) != table.count_lines(layout.first_line):
+    if b'"' in table.content and len(frame) != table.count_lines(body.first_line):
         return None
-    pair = [np.asarray(frame[column], dtype) for column in layout.columns]
+    pair = [np.asarray(frame[column], dtype) for column in columns]
     return np.column_stack(pair).ravel()

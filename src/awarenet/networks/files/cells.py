@@ -7,7 +7,9 @@ from collections.abc import Iterable
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[./]\d\d?[./]\d{4}( .*)?|\d\d?:\d\d:\d\d")
 SPREADSHEET_ERROR = r"#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)"
-_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+_TRUTH = {"true": 1.0, "false": 0.0}
+_ANSWERS = {"yes": 1.0, "y": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "f": 0.0}
 
 
 def is_number(cell: str) -> bool:
@@ -35,6 +37,17 @@ def lacks_value(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     return not is_number(cell) and not lacks_value(cell)
+
+
+def entry_value(cell: str) -> float | None:
+    """A matrix's entry as a number, which is 0 where there is none; or None for any other text."""
+    return (
+        to_number(cell) if is_number(cell) else 0 if lacks_value(cell) else _TRUTH.get(cell.lower())
+    )
+
+
+def tie_value(cell: str) -> float | None:
+    return _ANSWERS.get(cell.lower(), entry_value(cell))
 
 
 def are_numbers(cells: Iterable[str]) -> bool:

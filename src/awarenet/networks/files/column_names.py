@@ -7,26 +7,13 @@ from itertools import combinations
 from awarenet.errors import AwarenetError, suggest
 
 # The most telling pairs come first, for a header that has several.
-_END_WORDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-    ("ego", "alter"),
-    ("head", "tail"),
-    ("parent", "child"),
-    ("i", "j"),
-    ("u", "v"),
+_END_WORDS = re.findall(
+    r"(\w+)-(\w+)",
+    "source-target from-to src-dst src-dest src-tgt src-trg source-destination source-dest "
+    "origin-destination origin-dest sender-receiver sender-recipient ego-alter head-tail "
+    "parent-child i-j u-v",
 )
-_TWIN_ENDINGS = (("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("x", "y"))
+_TWINS = [set(pair) for pair in (*_END_WORDS, "12", "01", "ab", "xy")]
 _NOT_A_NODE = re.compile(
     r"|unnamed 0|index|[tw]|ts|(\w+ )?(time|timestamp|datetime|date|day|year|week|duration|weight|"
     r"value|count|score|rating|strength|distance|type|sign|class|group|age|sex|lat|lon)s?( \w+)?"
@@ -43,29 +30,24 @@ def may_name_nodes(name: str) -> bool:
     return not _NOT_A_NODE.fullmatch(words(name))
 
 
+def telling_ends(names: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns with the usual names for the ends of edges."""
+    named = {words(name): i for i, name in enumerate(names[:100])}
+    return next(((named[a], named[b]) for a, b in _END_WORDS if a in named and b in named), None)
+
+
+def are_twins(first: str, second: str) -> bool:
+    """Whether two names differ only as `from_id` and `to_id` do, or `person1` and `person2`."""
+    ours, theirs = words(first).split(), words(second).split()
+    differences = [{a, b} for a, b in zip(ours, theirs, strict=False) if a != b]
+    return len(ours) == len(theirs) > 1 and len(differences) == 1 and differences[0] in _TWINS
+
+
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The two columns whose names say that they hold the ends of edges, if that is plain."""
-    named = {words(name): i for i, name in enumerate(names[:100]) if may_name_nodes(name)}
-    for pair in _END_WORDS:
-        if pair[0] in named and pair[1] in named:
-            return named[pair[0]], named[pair[1]]
-    for endings in (_END_WORDS, _TWIN_ENDINGS):
-        twins = [
-            (named[first], named[second])
-            for first, second in combinations(sorted(named), 2)
-            if _differ_only_in(first.split(), second.split(), endings)
-        ]
-        # Of `person_a, person_b, ward_a, ward_b`, the names alone cannot tell.
-        if len(twins) == 1:
-            return twins[0]
-    return None
-
-
-def _differ_only_in(first: list[str], second: list[str], pairs: Sequence[tuple[str, str]]) -> bool:
-    if len(first) != len(second) or len(first) < 2:
-        return False
-    differences = [(a, b) for a, b in zip(first, second, strict=True) if a != b]
-    return len(differences) == 1 and (differences[0] in pairs or differences[0][::-1] in pairs)
+    """Two columns whose names say that they could hold the ends of edges."""
+    named = [i for i, name in enumerate(names[:30]) if may_name_nodes(name)]
+    twins = (pair for pair in combinations(named, 2) if are_twins(*(names[i] for i in pair)))
+    return telling_ends(names) or next(twins, None)
 
 
 def find_column(column: int | str, names: Sequence[str], width: int) -> int:

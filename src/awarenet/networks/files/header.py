@@ -2,25 +2,54 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import are_numbers, is_number, is_word, shown
 from awarenet.networks.files.column_names import named_ends
+from awarenet.networks.files.columns import Column
 from awarenet.networks.files.table import SPACES, Row, Table
 
 MOST_ROWS_ABOVE = 12
+_MOST_CELLS = 500_000
 
 
-class Heading(NamedTuple):
+@dataclass(frozen=True)
+class Body:
     """The names of the columns (none, without a header), and the line on which data begins."""
 
+    table: Table
     names: list[str]
     first_line: int
     notes: list[str]
 
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        return self.table.sample(self.first_line)
 
-def find_heading(table: Table, header: bool | None, wanted: Sequence[str] = ()) -> Heading:
+    @cached_property
+    def width(self) -> int:
+        return max(len(self.names), *map(len, self.sample))
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """The sample by column, from fewer rows if the table is very wide."""
+        rows = [row for row in self.sample if row != self.names] or self.sample
+        rows = rows[:: len(rows) * self.width // _MOST_CELLS + 1]
+        return [Column(index, self.names, rows) for index in range(self.width)]
+
+    def titles(self, columns: Sequence[int]) -> str:
+        names = dict(enumerate(self.names))
+        titles = [f"{i + 1} ({shown(names[i])})" if names.get(i) else str(i + 1) for i in columns]
+        return (
+            " and ".join(titles)
+            if len(titles) == 2
+            else ", ".join(titles[:8]) + ", ..." * (len(titles) > 8)
+        )
+
+
+def find_body(table: Table, header: bool | None, wanted: Sequence[str] = ()) -> Body:
     """`header` is the user's word on whether there is one, and `wanted` the names they expect."""
     rows = table.head
     n_titles = count_titles(rows)
@@ -39,14 +68,14 @@ def find_heading(table: Table, header: bool | None, wanted: Sequence[str] = ()) 
     if not body:
         raise AwarenetError("the file has a header but no edges")
     if at is None:
-        return Heading(commented, body[0].line, notes)
+        return Body(table, commented, body[0].line, notes)
     names = rows[at].cells
     # R's write.table gives the column of row numbers no name.
     if all(len(row.cells) == len(names) + 1 for row in body) and all(
         row.cells[0] == str(number) for number, row in enumerate(body, 1)
     ):
         names = ["", *names]
-    return Heading(names, body[0].line, [*notes, f"took line {rows[at].line} as the header"])
+    return Body(table, names, body[0].line, [*notes, f"took line {rows[at].line} as the header"])
 
 
 def count_titles(rows: Sequence[Row]) -> int:
@@ -66,11 +95,18 @@ def _header_position(rows: list[Row], n_titles: int, wanted: Sequence[str]) -> i
             return at
         if cells[:3] == ["", "0", "1"] and below and below[0].cells[0]:  # pandas' default names
             return at
-        if _resembles_data(cells, [row for row in below if row.cells != cells]):
-            break
-        ends = named_ends(cells)
-        if ends and all(is_word(cells[end]) for end in ends):
+        is_counted = len(cells) > 1 and cells == list(map(str, range(len(cells))))
+        if is_counted and below and all(any(map(is_word, row.cells[:2])) for row in below):
             return at
+        below = [row for row in below if row.cells != cells]
+        if _resembles_data(cells, below):
+            break
+        # Classes such as `2B1` and `2B2` are named like ends, but come after ids, or recur.
+        if (ends := named_ends(cells)) and not any(map(is_number, cells[: max(ends) + 1])):
+            if not any(
+                row.cell(end) in (cells[ends[0]], cells[ends[1]]) for row in below for end in ends
+            ):
+                return at
     # Failing known names: the last of the rows that have words where the others have numbers.
     found = None
     for at in top:

@@ -1,4 +1,4 @@
-"""Pajek and GML files, tidied where igraph would refuse or misread them, then read by it."""
+"""Pajek, GML and LGL files, tidied where igraph would refuse or misread them, then read by it."""
 
 import html
 import re
@@ -7,12 +7,13 @@ import warnings
 from typing import Any
 
 from awarenet.errors import AwarenetError
-from awarenet.networks.files.labels import check_declared, choose_labels, counted_labels
-from awarenet.networks.files.parsed import DROPPED_DIRECTION, DROPPED_WEIGHTS, Parsed
+from awarenet.networks.files.labels import check_declared, choose_labels
+from awarenet.networks.parsed import WEIGHT_NAMES, Parsed, counted_labels, dropped
 from awarenet.text import line_at, naming
 
 _PAJEK_SECTION = re.compile(rb"^[ \t]*+\*([A-Za-z]+)(.*)", re.M)
 _PAJEK_LINKS = {b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix"}
+_PAJEK_NODE_DATA = {b"partition", b"vector", b"permutation", b"cluster", b"hierarchy"}
 _GML_ID = re.compile(rb'"[^"]*"|\b(id|source|target)(\s+)("[^"]*"|[^\s\[\]]+)')
 
 
@@ -33,7 +34,7 @@ def _tidy_pajek(content: bytes) -> tuple[bytes, bool]:
     for section, following in zip(sections, [*sections[1:], None], strict=False):
         keyword = section[1].lower()
         body = content[section.end() : following.start() if following else None]
-        if keyword == b"vertices" and previous in (b"", b"network", *_PAJEK_LINKS):
+        if keyword == b"vertices" and previous not in _PAJEK_NODE_DATA:
             with naming(f"line {line_at(content, section.start())}"):
                 if has_vertices:
                     raise AwarenetError("a second network begins; save each in its own file")
@@ -83,6 +84,27 @@ def read_gml(content: bytes) -> Parsed:
     return _parsed(graph, labels, ["read a GML file", *notes], graph.is_directed())
 
 
+def is_lgl(head: bytes, has_suffix: bool) -> bool:
+    """Whether the lines that look like comments name nodes, with their neighbours below."""
+    if not re.match(rb"\s*# *\S+\s*\n", head):
+        return False
+    rows = [line.split() for line in head.replace(b"#", b"# ").split(b"\n")[:-1] if line.strip()]
+    nodes = {row[-1] for row in rows if row[0] == b"#"}
+    is_named_again = len(nodes & {row[0] for row in rows}) > len(nodes) / 4 > 0.25
+    is_bare = all(len(row) == 1 for row in rows if row[0] != b"#") and not re.search(
+        rb"[,;|:]", head
+    )
+    return max(map(len, rows)) <= 2 and (
+        has_suffix or is_named_again or (is_bare and len(nodes) > 1)
+    )
+
+
+def read_lgl(content: bytes) -> Parsed:
+    tidied = b"".join(line.strip() + b"\n" for line in content.split(b"\n") if line.strip())
+    graph = _read_with_igraph(tidied, "lgl", "LGL", directed=False)
+    return _parsed(graph, graph.vs["name"] if graph.vcount() else [], ["read an LGL file"], False)
+
+
 def _as_text(value: str | float) -> str:
     if isinstance(value, str):
         # igraph has decoded the named entities, but leaves the numbered ones.
@@ -90,7 +112,7 @@ def _as_text(value: str | float) -> str:
     return "" if value != value else f"{value:.15g}"
 
 
-def _read_with_igraph(content: bytes, format: str, title: str) -> Any:
+def _read_with_igraph(content: bytes, format: str, title: str, **options: bool) -> Any:
     import igraph
 
     with tempfile.TemporaryFile() as file, warnings.catch_warnings():
@@ -98,13 +120,12 @@ def _read_with_igraph(content: bytes, format: str, title: str) -> Any:
         file.write(content)
         file.seek(0)
         try:
-            return igraph.Graph.Read(file, format=format)
+            return igraph.Graph.Read(file, format=format, **options)
         except (igraph.InternalError, ValueError, OverflowError, NotImplementedError) as error:
             cause = re.sub(r"^Error at \S+ | -- .*$", "", str(error))
             raise AwarenetError(f"not a valid {title} file: {cause}") from None
 
 
 def _parsed(graph: Any, labels: list[str], notes: list[str], is_directed: bool) -> Parsed:
-    notes += [DROPPED_DIRECTION] * is_directed
-    notes += [DROPPED_WEIGHTS] * bool({"weight", "value"} & set(graph.es.attributes()))
+    notes += dropped(is_directed, bool(WEIGHT_NAMES & set(graph.es.attributes())))
     return Parsed(graph.get_edgelist(), labels, notes)

@@ -46,10 +46,6 @@ def as_integer(label: str) -> str:
     return label
 
 
-def counted_labels(n_nodes: int, prefix: str = "") -> list[str]:
-    return [f"{prefix}{number}" for number in range(1, n_nodes + 1)]
-
-
 def choose_labels(
     attributes: Mapping[str, Sequence[str]], ids: Sequence[str]
 ) -> tuple[list[str], list[str]]:

@@ -3,24 +3,26 @@
 import io
 import re
 
-import numpy as np
-
 from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import shown
-from awarenet.networks.files.labels import check_declared, counted_labels
-from awarenet.networks.files.parsed import DROPPED_DIRECTION, DROPPED_WEIGHTS, Parsed
+from awarenet.networks.files.labels import check_declared
+from awarenet.networks.parsed import Parsed, counted_labels, parse_matrix
 from awarenet.text import line_at, naming
 
 _DATA_LINE = re.compile(rb"^[ \t]*+[^%#\n].*", re.M)
+_HIDDEN_SIZE = re.compile(rb"^%+[ \t]*(\d+[ \t]+\d+[ \t]+(\d{1,30}))[ \t]*$", re.M)
 
 
 def read_matrix_market(content: bytes) -> Parsed:
     from scipy.io import mmread
-    from scipy.sparse import coo_array
 
     size_line = _DATA_LINE.search(content)
     if not size_line:
         raise AwarenetError("the file holds no data")
+    # People comment out the size line for tools that expect a bare list of edges.
+    hidden = [*_HIDDEN_SIZE.finditer(content, 0, size_line.start())][-1:]
+    if hidden and int(hidden[0][2]) == sum(1 for _ in _DATA_LINE.finditer(content)):
+        return read_matrix_market(content[: hidden[0].start()] + content[hidden[0].start(1) :])
     banner = re.search(rb"matrixmarket.*", content[: size_line.start()], re.I)
     words = banner[0].lower().split() if banner else []
     is_dense = b"array" in words
@@ -29,7 +31,8 @@ def read_matrix_market(content: bytes) -> Parsed:
     if len(sizes) != 3 - is_dense or not all(re.fullmatch(rb"\d{1,30}", size) for size in sizes):
         expected = "rows and columns" if is_dense else "rows, columns and entries"
         raise AwarenetError(
-            f"line {line} must count the {expected}, but is {shown(size_line[0].decode())}"
+            f"line {line} must count the {expected}, but is {shown(size_line[0].decode())}; "
+            "if that is the first edge, set format=edgelist"
         )
     n_rows, n_columns = int(sizes[0]), int(sizes[1])
     n_entries = n_rows * n_columns if is_dense else int(sizes[2])
@@ -52,21 +55,10 @@ def read_matrix_market(content: bytes) -> Parsed:
     kind = b"array %s %s" % (field, symmetry) if is_dense else b"coordinate %s general" % field
     top = b"%%MatrixMarket matrix " + kind + b"\n" + b"%\n" * (line - 2) + b" ".join(sizes)
     try:
-        matrix = coo_array(mmread(io.BytesIO(b"".join([top, entries, b"\n"]))))
+        matrix = mmread(io.BytesIO(b"".join([top, entries, b"\n"])))
     except (ValueError, OverflowError, RuntimeError) as error:
         raise AwarenetError(f"not a valid Matrix Market file: {error}") from None
 
-    notes = ["read a Matrix Market file"]
-    edges = np.column_stack([matrix.row, matrix.col])
-    if n_zeros := int((matrix.data == 0).sum()):
-        edges = edges[matrix.data != 0]
-        notes.append(f"dropped entries of zero: {n_zeros:,}")
-    if is_bipartite:
-        edges[:, 1] += n_rows
-        labels = counted_labels(n_rows, "L") + counted_labels(n_columns, "R")
-        notes.append("not square, so rows and columns are different nodes, labelled L... and R...")
-    else:
-        labels = counted_labels(n_rows)
-        notes += [DROPPED_DIRECTION] * (symmetry == b"general")
-    notes += [DROPPED_WEIGHTS] * bool(((matrix.data != 1) & (matrix.data != 0)).any())
-    return Parsed(edges, labels, notes)
+    columns = counted_labels(n_columns) if is_bipartite else None
+    title, is_directed = "a Matrix Market file", symmetry == b"general"
+    return parse_matrix(matrix, title, counted_labels(n_rows), columns, is_directed)

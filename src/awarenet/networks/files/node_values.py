@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import clean_label, is_number, is_word, shown, to_number
 from awarenet.networks.files.column_names import find_column, words
+from awarenet.networks.files.formats import Options, open_source
 from awarenet.networks.files.labels import as_integer
-from awarenet.networks.files.reader import load
 from awarenet.networks.files.table import Row, Table
 from awarenet.networks.network import Network
 from awarenet.text import naming
@@ -30,7 +30,8 @@ def read_node_values(
     several hold numbers. Rows for nodes that the network does not have are ignored.
     """
     with naming(os.fspath(path)):
-        table = Table.parse(load(path, encoding).utf8)
+        table, _, _ = open_source(path, Options("edgelist", encoding=encoding))
+        assert isinstance(table, Table)  # as that format is one of a table
         index = {clean_label(label): node for node, label in enumerate(network.labels)}
         key = _label_column(table.head, index)
         names, rows = _split_header(table.head, key, index)

@@ -1,126 +1,70 @@
-"""`read_network`: unpack a file, decode it, tell its format by its content, and read that."""
+"""`read_network`: a named format goes to its reader, and a plain table has its readings weighed."""
 
 import os
-import re
-from collections.abc import Callable, Sequence
-from pathlib import Path
+import warnings
+from collections.abc import Iterable
+from typing import Any
 
 from awarenet.errors import AwarenetError, suggest
-from awarenet.networks.files.adjacency import read_adjacency
-from awarenet.networks.files.archives import unpack
-from awarenet.networks.files.edge_list import read_edge_list
-from awarenet.networks.files.graphml import read_graphml
-from awarenet.networks.files.igraph_formats import read_gml, read_pajek
-from awarenet.networks.files.matrix_market import read_matrix_market
-from awarenet.networks.files.matrix_shape import looks_like_matrix
-from awarenet.networks.files.parsed import Parsed
-from awarenet.networks.files.table import Table
+from awarenet.networks.files.formats import FORMATS, Options, open_source
+from awarenet.networks.files.readings import read_table
 from awarenet.networks.network import Network
-from awarenet.text import MAX_BYTES, Decoded, decode, naming, read_limited
+from awarenet.networks.parsed import DROPPED_WEIGHTS, Parsed
+from awarenet.text import naming
 
-_READERS: dict[str, Callable[[bytes], Parsed]] = {
-    "matrixmarket": read_matrix_market,
-    "pajek": read_pajek,
-    "gml": read_gml,
-    "graphml": read_graphml,
-}
-FORMATS = ("edgelist", "adjacency", *_READERS)
 
-_COMMENTS = rb"(?:\s*+[#%][^\n]*+)*+\s*+"
-_SIGNATURES = {
-    "matrixmarket": rb"\s*%+\s*MatrixMarket",
-    "pajek": _COMMENTS + rb"\*(network|vertices)\b",
-    "gml": _COMMENTS
-    + rb'(?:(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)'
-    + _COMMENTS
-    + rb")*+graph\s*\[",
-    "graphml": rb"\s*<(\?xml|!--|!DOCTYPE|graphml|gexf|html)",
-}
-_OTHER_FORMATS = {
-    "JSON": rb'\s*(\{\s*"|\[\s*[\[{])',
-    "Graphviz DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{]*+\s*\{",
-    "UCINET DL": rb"\s*dl[\s,]+n\w?\s*=",
-    "DIMACS": rb"(c\b[^\n]*+\s++)*+p +[a-z]+ +\d+ +\d+\s",
-    "a Git LFS pointer, standing in for the real file": rb"version https://git-lfs",
-}
+class ReadingWarning(UserWarning):
+    """The network may not be the one that was meant. The same text is among its notes."""
 
 
 def read_network(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Any,
     *,
     format: str | None = None,
-    columns: Sequence[int | str] | None = None,
+    columns: Iterable[int | str] | None = None,
     header: bool | None = None,
     separator: str | None = None,
     encoding: str | None = None,
 ) -> Network:
-    """Read a network file, plain or compressed, as a simple undirected graph.
+    """Read a file, a DataFrame, an array or a sparse matrix as a simple undirected graph.
 
-    The options are needed only where the content is ambiguous, and an error then says so.
-    The result's `notes` say what was read and what was dropped.
+    The options are needed only where the content is ambiguous, and an error or a warning then
+    says so. The result's `notes` say what was read and what was dropped.
 
     Args:
         format: one of `FORMATS`.
-        columns: an edge list's two node columns, by name or by position counting from 1.
+        columns: the node columns, by name or by position counting from 1. `a+b` is a node named
+            by two columns, and a last `if:c` makes no edge of the rows where column c is zero.
         header: whether a table begins with a row of names.
         separator: one character, or `tab`, `space`, `comma`, `semicolon` or `pipe`.
         encoding: the name of a text encoding, such as `cp1251`.
     """
-    with naming(os.fspath(path)):
-        _check_options(format, columns, header)
-        content, notes = load(path, encoding)
-        format = format or _detect_format(content)
-        if format in _READERS:
-            if columns is not None or header is not None or separator is not None:
-                raise AwarenetError(
-                    f"the options `columns`, `header` and `separator` do not apply to {format}"
-                )
-            parsed = _READERS[format](content)
-        else:
-            table = Table.parse(content, separator)
-            del content
-            if format == "adjacency" or (not (format or columns) and looks_like_matrix(table)):
-                parsed = read_adjacency(table, header)
-            else:
-                parsed = read_edge_list(table, columns, header)
-            del table
-        edges, labels, format_notes = parsed
-        return Network.from_edges(edges, len(labels), labels, [*format_notes, *notes])
+    is_file = isinstance(path, str | bytes | os.PathLike)
+    with naming(os.fsdecode(path) if is_file else f"the {type(path).__name__}"):
+        if format is not None and format not in FORMATS:
+            raise AwarenetError(f"unknown format {format!r}; {suggest(format, FORMATS)}")
+        if not isinstance(header, int) and hasattr(header, "tolist"):
+            header = header.tolist()  # type: ignore[union-attr]
+        if header not in (None, True, False):
+            raise AwarenetError(f"the option `header` must be true or false, not {header!r}")
+        header = None if header is None else bool(header)
+        options = Options(format, _listed(columns), header, separator, encoding)
+        found, options, notes = open_source(path, options)
+        if not isinstance(found, Parsed):
+            found = read_table(found, options.format, options.columns, options.header)
+        n_nodes, doubts = len(found.labels), list(found.doubts)
+        network = Network.from_edges(found.edges, n_nodes, found.labels, found.notes + notes)
+    if DROPPED_WEIGHTS in found.notes and 2 * network.n_edges == n_nodes * (n_nodes - 1) >= 30:
+        doubts.append("every pair of nodes is joined, as weights are dropped; zero the weak ties")
+    for doubt in doubts:
+        warnings.warn(doubt, ReadingWarning, stacklevel=2)
+    return Network(network.offsets, network.neighbours, network.names, (*network.notes, *doubts))
 
 
-def load(path: str | os.PathLike[str], encoding: str | None) -> Decoded:
-    """A file's text, out of any archive."""
-    with Path(path).open("rb") as stream:
-        if os.fstat(stream.fileno()).st_size > MAX_BYTES:
-            raise AwarenetError(f"the file is larger than the limit of {MAX_BYTES:,} bytes")
-        raw, archive_notes = unpack(read_limited(stream, MAX_BYTES))
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", raw[:200], re.I)
-    content, notes = decode(raw, encoding or (declared[1].decode() if declared else None))
-    return Decoded(content, (*archive_notes, *notes))
-
-
-def _check_options(
-    format: str | None, columns: Sequence[int | str] | None, header: bool | None
-) -> None:
-    if format is not None and format not in FORMATS:
-        raise AwarenetError(f"unknown format {format!r}; {suggest(format, FORMATS)}")
-    if header not in (None, True, False):
-        raise AwarenetError(f"the option `header` must be true or false, not {header!r}")
+def _listed(columns: Any) -> list[int | str] | None:
     if columns is None:
-        return
-    if isinstance(columns, str) or not isinstance(columns, Sequence) or len(columns) != 2:
+        return None
+    is_ordered = isinstance(columns, Iterable) and not isinstance(columns, str | bytes | set)
+    if not is_ordered or getattr(columns, "ndim", 1) != 1 or len(listed := list(columns)) < 2:
         raise AwarenetError(f"the option `columns` must list two columns, not {columns!r}")
-    if format == "adjacency":
-        raise AwarenetError("the option `columns` does not apply to an adjacency matrix")
-
-
-def _detect_format(content: bytes) -> str | None:
-    """The format that the content announces, or None for a table, which announces nothing."""
-    head = content[:65536]
-    for format, signature in _SIGNATURES.items():
-        if re.match(signature, head, re.I):
-            return format
-    for name, signature in _OTHER_FORMATS.items():
-        if re.match(signature, head, re.I):
-            raise AwarenetError(f"this is {name}; the formats read are {', '.join(FORMATS)}")
-    return None
+    return listed

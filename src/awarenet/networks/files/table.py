@@ -17,6 +17,7 @@ MAX_LINE_BYTES = 4 << 20
 SPACES = " "  # As a separator, any run of spaces and tabs.
 
 _SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
+_TUPLE = rb'\((?:[^()"\n]++|\([^()"\n]*+\))++\)'
 _HEAD_ROWS, _SAMPLE_ROWS, _SAMPLE_BYTES = 500, 20_000, 1 << 18
 
 
@@ -45,7 +46,9 @@ class Table:
         comments, content = split_comments(content)
         if re.search(rb"[ \t,;]\{('.*)?\}\n", content[:4096] + b"\n"):  # networkx's attributes
             content = re.sub(rb"[ \t,;]\{(?:'[^\n]*)?\}?(?=\n|\Z)", b"", content)
-        separator = _named_separator(separator) if separator else _find_separator(content)
+        if re.search(rb"(?m)^%s[ \t,;|]\(" % _TUPLE, content[:4096]):  # networkx's nodes of a grid
+            content = re.sub(rb"(?<![^\s,;|])%s(?![^\s,;|])" % _TUPLE, rb'"\g<0>"', content)
+        separator = _find_separator(content) if separator is None else _named_separator(separator)
         if separator == SPACES and (b"#" in content or b"%" in content):
             content = re.sub(rb'[#%](?<=[ \t].) [^\n"]*(?=\n|\Z)', b"", content)
         return cls(content, separator, comments)
@@ -87,6 +90,12 @@ class Table:
         tail = self.content[-4096:]
         end = len(self.content) - len(tail) + len(tail.rstrip())
         return self.content.count(b"\n", self.offset(first_line), end) + 1
+
+    def count_rows(self, first_line: int) -> int:
+        """How many lines from this one on hold a cell."""
+        lines = io.BytesIO(self.content)
+        lines.seek(self.offset(first_line))
+        return sum(bool(line.strip(b' \t\n"' + self.separator.encode())) for line in lines)
 
     def sample(self, first_line: int) -> list[list[str]]:
         """Rows from all over the table, in order, as the top of a sorted file is not typical."""

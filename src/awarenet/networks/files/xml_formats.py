@@ -1,7 +1,8 @@
-"""GraphML, read with expat.
+"""GraphML and GEXF, read with expat.
 
 igraph's reader refuses graph-tool's vector attributes, loses the ids if an attribute is called
-`id`, and skips without a word the nodes inside yEd's groups.
+`id`, and skips without a word the nodes inside yEd's groups. networkx's GEXF reader refuses
+mixed graphs, and lets entities expand.
 """
 
 import re
@@ -14,9 +15,10 @@ import numpy as np
 
 from awarenet.errors import AwarenetError
 from awarenet.networks.files.labels import choose_labels
-from awarenet.networks.files.parsed import DROPPED_DIRECTION, DROPPED_WEIGHTS, Parsed
+from awarenet.networks.parsed import Parsed, dropped
 
 _NAMING_ATTRIBUTES = ("name", "label")
+_TITLES = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
 class _Collector:
@@ -29,7 +31,7 @@ class _Collector:
         self.attribute_of_key: dict[str, str] = {}
         self.names: dict[str, defaultdict[int, str]] = {}
         self.is_directed = self.is_weighted = False
-        self.n_graphs = 0
+        self.n_graphs, self.title = 0, ""
         self.open_tags: list[str] = []
         self.node = 0
         self.naming: defaultdict[int, str] | None = None
@@ -38,12 +40,15 @@ class _Collector:
         tag = name.rpartition(":")[2]
         parent = self.open_tags[-1] if self.open_tags else None
         self.open_tags.append(tag)
-        if tag == "edge" and parent == "graph":
+        if tag == "edge" and parent in ("graph", "edges"):
             self.ends.extend((self.index[attributes["source"]], self.index[attributes["target"]]))
             self.is_directed |= attributes.get("directed") == "true"
-        elif tag == "node" and parent == "graph":
+            self.is_weighted |= "weight" in attributes
+        elif tag == "node" and parent in ("graph", "nodes"):
             self.node = self.index[attributes["id"]]
             self.declared[self.node] = None
+            if parent == "nodes" and "label" in attributes:
+                self.names.setdefault("label", defaultdict(str))[self.node] = attributes["label"]
         elif tag == "data" and parent == "node":
             self.naming = self.names.get(self.attribute_of_key.get(attributes.get("key", ""), ""))
         elif tag == "key":
@@ -53,14 +58,18 @@ class _Collector:
                 self.attribute_of_key[attributes["id"]] = attribute
                 self.names.setdefault(attribute, defaultdict(str))
         elif tag == "graph":
-            self.is_directed |= attributes.get("edgedefault") == "directed"
-            self.n_graphs += parent == "graphml"
+            self.is_directed |= "directed" in map(
+                attributes.get, ("edgedefault", "defaultedgetype")
+            )
+            self.n_graphs += parent in _TITLES
             if self.n_graphs > 1:
                 raise AwarenetError("a second graph begins; save each in its own file")
         elif tag == "hyperedge":
             raise AwarenetError("hyperedges are not read")
-        elif parent is None and tag != "graphml":
-            raise AwarenetError(f"this is <{tag}>, and the only XML that is read is GraphML")
+        elif parent is None:
+            if tag not in _TITLES:
+                raise AwarenetError(f"this is <{tag}>, and the only XML read is GraphML and GEXF")
+            self.title = _TITLES[tag]
 
     def end(self, name: str) -> None:
         self.open_tags.pop()
@@ -75,7 +84,7 @@ def _refuse_entity(*declaration: object) -> None:
     raise AwarenetError("XML entities are not read, as they can expand without bound")
 
 
-def read_graphml(content: bytes) -> Parsed:
+def read_xml(content: bytes) -> Parsed:
     found = _Collector()
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
@@ -98,13 +107,13 @@ def read_graphml(content: bytes) -> Parsed:
     ids_by_mention = list(found.index)
     ids = [ids_by_mention[node] for node in order]
     # igraph, graph-tool and yEd make up the ids n0, n1 ..., and keep the real ones as data.
-    made_up = all(re.fullmatch(r"n\d+", id_) for id_ in ids)
+    made_up = found.title == "GEXF" or all(re.fullmatch(r"n\d+", id_) for id_ in ids)
     names = {
         attribute: [found.names[attribute][node] for node in order]
         for attribute in _NAMING_ATTRIBUTES
         if made_up and found.names.get(attribute)
     }
     labels, notes = choose_labels(names, ids)
-    notes += [DROPPED_DIRECTION] * found.is_directed + [DROPPED_WEIGHTS] * found.is_weighted
+    notes += dropped(found.is_directed, found.is_weighted)
     edges = np.argsort(order)[np.asarray(found.ends)].reshape(-1, 2)
-    return Parsed(edges, labels, ["read a GraphML file", *notes])
+    return Parsed(edges, labels, [f"read a {found.title} file", *notes])

@@ -1,0 +1,119 @@
+"""Which format a source has, by its signature or suffix, and which options apply to it."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from awarenet.errors import AwarenetError
+from awarenet.networks.arrays import Csv, parse_array
+from awarenet.networks.files import binary_formats as binary
+from awarenet.networks.files import igraph_formats, text_formats
+from awarenet.networks.files.archives import unpack
+from awarenet.networks.files.matrix_market import read_matrix_market
+from awarenet.networks.files.table import Table
+from awarenet.networks.files.xml_formats import read_xml
+from awarenet.networks.parsed import Parsed
+from awarenet.text import MAX_BYTES, decode, read_limited
+
+TABLE_FORMATS = ("edgelist", "bipartite", "adjlist", "sif", "adjacency", "incidence")
+
+_COMMENTS = rb"(?:\s*+[#%][^\n]*+)*+\s*+"
+_GML_KEYS = rb'(?:(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)' + _COMMENTS + rb")*+"
+# Each format's signature and reader.
+_NAMED: dict[str, tuple[bytes, Callable[[bytes], Parsed]]] = {
+    "matrixmarket": (rb"\s*%+\s*MatrixMarket", read_matrix_market),
+    "gml": (_COMMENTS + _GML_KEYS + rb"graph\s*\[", igraph_formats.read_gml),
+    "gexf": (rb"\s*(?:<[?!][^>]*+>\s*+)*+<gexf", read_xml),
+    "graphml": (rb"\s*<(\?xml|!--|!DOCTYPE|graphml|html)", read_xml),
+    "json": (rb'\s*(\{\s*"|\[\s*[\[{])', text_formats.read_json),
+    "pajek": (rb"(?:.*+\n)*?[ \t]*+\*(network|vertices)\b", igraph_formats.read_pajek),
+    "dl": (rb"\s*dl[\s,]+(n\w?[\s=]+\d|format\b|labels\b)", text_formats.read_dl),
+    "gdf": (rb"\s*nodedef>", text_formats.read_gdf),
+    "tgf": (rb"(?!)", text_formats.read_tgf),
+    "lgl": (rb"(?!)", igraph_formats.read_lgl),
+}
+_UNREAD = {
+    "Graphviz DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{]*+\s*\{",
+    "DIMACS": rb"(c\b[^\n]*+\s++)*+p +[a-z]+ +\d+ +\d+\s",
+    "NetDraw's VNA": rb"\s*\*(node|tie) data",
+    "a Git LFS pointer, standing in for the real file": rb"version https://git-lfs",
+}
+FORMATS = (*TABLE_FORMATS, *_NAMED, *binary.LOADERS)
+
+
+class Options(NamedTuple):
+    format: str | None = None
+    columns: list[int | str] | None = None
+    header: bool | None = None
+    separator: str | None = None
+    encoding: str | None = None
+
+    def refuse(self, what: str, *names: str) -> None:
+        if given := [f"`{name}`" for name in names if getattr(self, name) is not None]:
+            raise AwarenetError(f"these options do not apply to {what}: {', '.join(given)}")
+
+
+def open_source(source: Any, options: Options) -> tuple[Parsed | Table, Options, list[str]]:
+    """A network, or a table with the options that are left to read it; and notes on the way."""
+    if not isinstance(source, str | bytes | os.PathLike):
+        if not hasattr(source, "shape"):
+            raise AwarenetError(
+                "expected a file's path, a DataFrame, an array or a sparse matrix; "
+                "Network.from_graph also takes an igraph or networkx graph"
+            )
+        return *_open_array(source, options, "data in memory"), []
+    path = Path(os.fsdecode(source))
+    with path.open("rb") as stream:
+        if os.fstat(stream.fileno()).st_size > MAX_BYTES:
+            raise AwarenetError(f"the file is larger than the limit of {MAX_BYTES:,} bytes")
+        content, members = unpack(read_limited(stream, MAX_BYTES))
+    notes = [f"took {member} from the archive" for member in members]
+    if kind := binary.kind_of(content):
+        options = options._replace(format=None) if options.format == kind else options
+        return *_open_array(binary.load(kind, content, notes), options, kind), notes
+    if options.format in binary.LOADERS:
+        raise AwarenetError(f"the file is not in the format {options.format}")
+
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", content[:200], re.I)
+    encoding = declared[1].decode() if declared and options.encoding is None else options.encoding
+    content, guesses = decode(content, encoding)
+    notes += guesses
+    name = re.sub(r"\.(gz|bz2|xz)$", "", (members or [path.name])[-1].lower())
+    format = options.format or _detect(content, None if options.columns else Path(name).suffix[1:])
+    if format not in _NAMED:
+        return Table.parse(content, options.separator), options._replace(format=format), notes
+    options.refuse(format, "columns", "header", "separator")
+    return _NAMED[format][1](content), options, notes
+
+
+def _open_array(array: Any, options: Options, kind: str) -> tuple[Parsed | Table, Options]:
+    options.refuse(kind, "separator", "encoding", *["header"] * (kind != "xlsx"))
+    options.refuse(kind, *["format"] * (options.format not in TABLE_FORMATS))
+    if kind == "xlsx":
+        return Table.parse(array, "\t"), options
+    format = options.format or ("edgelist" if options.columns else None)
+    found = parse_array(array, format, first=int(kind == "mat"))
+    if isinstance(found, Csv):
+        return Table(found.content, ",", []), options._replace(header=found.has_header)
+    options.refuse("a matrix", "columns")
+    return found, options
+
+
+def _detect(content: bytes, suffix: str | None) -> str | None:
+    """The format that a file announces, or None for a plain table."""
+    head = content[:65536]
+    for format, (signature, _) in _NAMED.items():
+        if re.match(signature, head, re.I):
+            return format
+    for name, signature in _UNREAD.items():
+        if re.match(signature, head, re.I):
+            raise AwarenetError(f"this is {name}; save the network as GraphML or as an edge list")
+    if suffix is None:
+        return None
+    if igraph_formats.is_lgl(head, suffix == "lgl"):
+        return "lgl"
+    if text_formats.is_tgf(content, suffix == "tgf"):
+        return "tgf"
+    return suffix if suffix in ("adjlist", "sif") else None
