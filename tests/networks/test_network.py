@@ -1,6 +1,5 @@
 import igraph
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -49,6 +48,14 @@ def test_graphs_keep_their_order_and_names(graph):
     assert "dropped the direction of edges" in network.notes
 
 
+@pytest.mark.parametrize("convert", [nx.Graph, igraph.Graph.from_networkx])
+def test_dropped_weights_are_noted(convert):
+    graph = nx.path_graph(3)
+    assert an.Network.from_graph(convert(graph)).notes == ()
+    graph.edges[1, 2]["weight"] = 0.5
+    assert an.Network.from_graph(convert(graph)).notes == ("dropped the weights of edges",)
+
+
 @pytest.mark.parametrize(
     ("build", "message"),
     [
@@ -59,7 +66,7 @@ def test_graphs_keep_their_order_and_names(graph):
         (lambda: an.Network.from_edges([0, 1], 3), "pairs of node indices"),
         (lambda: an.Network.from_edges([(0, 1)], 10**9), "over the limit"),
         (lambda: an.Network.from_edges([(0, 1)], 2).indices([2]), "no node labelled '2'"),
-        (lambda: an.Network.from_graph(np.eye(2)), "igraph or networkx"),
+        (lambda: an.Network.from_graph([(0, 1)]), "igraph or networkx"),
     ],
 )
 def test_bad_input_is_explained(build, message):

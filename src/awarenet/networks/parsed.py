@@ -71,10 +71,21 @@ def parse_matrix(
         edges = edges[is_edge]
         notes.append(f"dropped entries of zero: {n_zeros:,}")
     notes += dropped(False, ((entries.data != 1) & is_edge).any())
+    return parse_entries(edges, notes, rows, columns, is_directed)
+
+
+def parse_entries(
+    edges: NDArray[Any],
+    notes: list[str],
+    rows: list[str],
+    columns: list[str] | None,
+    is_directed: bool | None = None,
+) -> Parsed:
+    """From the row and column of each entry. A symmetric matrix gives each edge once."""
     if columns is not None:
         return join_sides(edges, rows, columns, notes)
     if is_directed is None:
-        key = edges.astype(np.int64)
+        key = edges.astype(np.int64, copy=False)
         is_directed = (np.sort(key @ [len(rows), 1]) != np.sort(key @ [1, len(rows)])).any()
         edges = edges if is_directed else edges[edges[:, 0] <= edges[:, 1]]
     return Parsed(edges, rows, notes + dropped(bool(is_directed), False))

@@ -65,7 +65,7 @@ def test_xml_is_decoded_as_it_declares(read):
         (graphml('<edge source="a"/>'), "line 3: <edge> has no 'target'"),
         (graphml("<hyperedge/>"), "hyperedges"),
         (graphml("</graph><graph>"), "second graph"),
-        ('<?xml version="1.0"?><gexf/>', "this is <gexf>"),
+        ('<?xml version="1.0"?><svg/>', "this is <svg>"),
         ('<!DOCTYPE g [<!ENTITY a "aaa"><!ENTITY b "&a;&a;">]><graphml>&b;</graphml>', "entities"),
     ],
 )

@@ -59,4 +59,4 @@ def test_notes_mention_direction_and_weights_only_if_there_were_any(read):
 
 
 def test_a_matrix_too_small_to_recognise_can_be_declared(read):
-    assert read("0 0\n0 0\n", format="adjacency").labels == ["1", "2"]
+    assert read("0 1\n0 0\n", format="adjacency").labels == ["1", "2"]

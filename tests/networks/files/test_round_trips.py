@@ -11,10 +11,13 @@ import networkx as nx
 import pandas as pd
 import pytest
 import scipy.io
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from awarenet.networks.files import rows
+
+# Random graphs may have a node called NA, or be complete.
+pytestmark = pytest.mark.filterwarnings("ignore::awarenet.networks.files.ReadingWarning")
 
 NUMBERS = st.integers(0, 10**6).map(str)
 NAMES = st.sampled_from(["NA", "null", "007", "C#", "Room #2", "O'Neil", "a,b", "x;y"]) | (
@@ -83,6 +86,8 @@ def test_contact_list(read, graph, classes):
 
 @given(graph=graphs(NUMBERS) | graphs(), seed=st.randoms(use_true_random=False))
 def test_neither_the_order_of_rows_nor_reading_in_bulk_changes_anything(read, graph, seed):
+    assume(not {"NA", "null"} & set(graph))  # Their other reading is made row by row.
+
     def as_csv(edges):
         return pd.DataFrame(edges, columns=["from", "to"]).to_csv(index=False)
 

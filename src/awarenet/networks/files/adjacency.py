@@ -8,15 +8,16 @@ import numpy as np
 
 from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import clean_label, entry_value, is_fraction, shown
-from awarenet.networks.files.column_names import named_ends
+from awarenet.networks.files.column_names import named_ends, telling_ends
 from awarenet.networks.files.header import MOST_ROWS_ABOVE, count_titles
 from awarenet.networks.files.table import Row, Table
 from awarenet.networks.network import check_size
-from awarenet.networks.parsed import Parsed, counted_labels, parse_matrix
+from awarenet.networks.parsed import Parsed, counted_labels, dropped, parse_entries
 
 MAX_MATRIX_NODES = 20_000
 _WIDEST_LIKELY_EDGE_LIST = 8
 _CELLS_LOOKED_AT = 200
+_ZERO = re.compile(r"0([.,]0+)?(e\+00)?")
 
 
 def _is_name(cell: str) -> bool:
@@ -39,7 +40,6 @@ def looks_like_matrix(table: Table) -> bool:
     top, below = rows[0].cells, rows[1:]
     if width < 3 or not below:
         return width > _WIDEST_LIKELY_EDGE_LIST or (width > 3 and not all(top))
-    seen = range(1, min(width, _CELLS_LOOKED_AT))
     entries = [entry_value(cell) for row in below for cell in row.cells[1:_CELLS_LOOKED_AT]]
     n_names, n_zeros = entries.count(None), entries.count(0)
     # Names that recur down the side give it away, even with a row of totals or column of remarks.
@@ -52,27 +52,31 @@ def looks_like_matrix(table: Table) -> bool:
     has_corner = len(top) < width or not top[0] or _is_name(top[0])
     if has_corner and len(rows) == width and sorted(starts) == sorted(top[-len(starts) :]):
         return True
+    # Lists of neighbours can be wide or square as well, but are ragged and repeat nothing.
+    n_lengths = len({len(row.cells) for row in below})
+    has_repeats = any(len(set(row.cells)) < len(row.cells) for row in rows)
+    if n_lengths > 2 and top[0] and not has_repeats and not any(map(is_fraction, top + starts)):
+        return False
     is_square = abs(len(rows) - width) <= 1 and _is_square(rows, width)
+    has_own_rows = len(set(starts)) == len(starts) > 2 and (has_corner or _is_name(starts[0]))
+    # Zeros all over, where a list of edges has them in few of its columns.
+    with_zeros = [
+        i for row in below for i, cell in enumerate(row.cells) if i and _ZERO.fullmatch(cell)
+    ]
+    is_sparse = len(with_zeros) > len(entries) / 5 and len({*with_zeros}) > 0.7 * (width - 1)
+    is_sparse &= any(len(set(row.cells[1:])) < len(row.cells[1:]) for row in below)
+    is_binary = {*entries} == {0, 1} and len(rows) > 2
+    if has_own_rows and (is_sparse or is_binary) and not telling_ends(top):
+        return True
     headers = [top, *(re.split(r"[\s,;]+", comment) for comment in table.comments[-1:])]
     if any(map(named_ends, headers)) and not (is_square and len(rows) > width):
-        if not (has_corner and len(set(starts)) == len(starts) and {*entries} == {0, 1}):
-            return False
-    if is_square or (width > _WIDEST_LIKELY_EDGE_LIST and n_zeros > len(entries) / 10):
+        return False
+    if width > _WIDEST_LIKELY_EDGE_LIST:
+        is_square |= n_lengths == 1 and abs(table.count_rows(rows[0].line) - width) <= 1
+        return is_square or n_zeros > len(entries) / 10
+    if is_binary and (width > 3 or {*map(entry_value, top + starts)} <= {0, 1}):
         return True
-    if {*entries} == {0, 1} and len(rows) > 2:
-        return width > 3 or {*map(entry_value, top + starts)} <= {0, 1} or has_corner
-    # Counts or weights: zeros all over, where a list of edges has them in few of its columns.
-    n_with_zeros = sum(
-        any(row.cell(i) and not entry_value(row.cell(i)) for row in below) for i in seen
-    )
-    is_sparse = n_zeros > len(entries) / 4 and n_with_zeros > 0.7 * len(seen)
-    has_own_rows = len(set(starts)) == len(starts) and any(map(_is_name, starts))
-    is_even = len({len(row.cells) for row in below}) == 1
-    return (is_sparse and (has_own_rows or len(rows) == width > 3)) or (
-        width > _WIDEST_LIKELY_EDGE_LIST
-        and is_even
-        and abs(table.count_lines(rows[0].line) - width) <= 1
-    )
+    return is_square or (is_sparse and len(rows) == width > 3)
 
 
 def _is_square(rows: Sequence[Row], width: int) -> bool:
@@ -81,37 +85,43 @@ def _is_square(rows: Sequence[Row], width: int) -> bool:
     cells = [[row.cell(i) for i in range(width - size, width)] for row in rows[-size:]]
     block = np.array([[entry_value(cell) for cell in row] for row in cells], float)
     block = block[1:, 1:] if np.isnan(block[0, 0]) else block
-    is_mirrored = (block == block.T).all() and (len(block) > 3 or not block.all())
+    is_mirrored = (block == block.T).all() and (
+        len(block) > 3 or (len(rows) == width and not block.all())
+    )
     return len(block) >= 3 and (not block.diagonal().any() or is_mirrored)
 
 
 def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
     """An adjacency matrix, or else an incidence matrix, whose rows and columns are other nodes."""
-    from scipy.sparse import csr_array
-
     rows, width = _below_titles(table)
     if width > MAX_MATRIX_NODES + 1:
         raise AwarenetError(f"{width:,} columns is over a matrix's limit of {MAX_MATRIX_NODES:,}")
     top, starts = rows[0], [row.cells[0] for row in rows[1:]]
     height = table.count_rows(top.line)
-    if header is None:
-        header = sum(map(_is_name, top.cells[1:])) > width / 2 or (
-            height > width or (height == width and _is_named_on_both_sides(rows, width))
-            if is_square
-            else top.cells[:2] == ["", top.cell(1)] or _is_name(top.cells[-1])
-        )
+    # Ids beside a matrix stand out from its entries.
+    most = max((entry_value(c) or 0 for row in rows[1:] for c in {*row.cells[1:]}), default=0)
+    stand_out = sum((entry_value(cell) or 0) > most for cell in starts) > max(2, len(starts) / 2)
+    if header is None and is_square:
+        header = height > width or (height == width and _is_named_on_both_sides(rows, width))
+        header |= sum(map(_is_name, top.cells[1:])) > width / 2
+        header |= stand_out and not top.cells[0]
+    elif header is None:
+        header = not top.cells[0] or _is_name(top.cells[0]) != _is_name(rows[-1].cells[0])
+        header |= _is_name(top.cells[-1])
     n_rows = height - header
-    has_words_beside = all(map(_is_name, starts))
-    if is_square and (width - n_rows not in ((1,) if has_words_beside else (0, 1)) or not n_rows):
+    has_names_beside = all(map(_is_name, starts)) or (header and stand_out)
+    if is_square and (width - n_rows not in ((1,) if has_names_beside else (0, 1)) or not n_rows):
         raise AwarenetError(
-            f"an adjacency matrix is square, but this has {width:,} columns and {height:,} rows"
+            f"an adjacency matrix is square, but this has {width:,} columns and {height:,} rows; "
+            "if it is an edge list, set the option `columns` to its two columns of nodes"
         )
     has_ids = len(set(starts)) == len(starts) > 2 and (header or "0" not in starts)
-    beside = width > n_rows if is_square else has_words_beside or has_ids or not top.cells[0]
+    beside = width > n_rows if is_square else has_names_beside or has_ids or not top.cells[0]
     n_columns = width - beside
     columns = [clean_label(name) for name in top.cells[-n_columns:]] if header else []
 
-    names, targets, weights, n_entries = [], [np.empty(0, np.intp)], [np.empty(0, np.int8)], 0
+    names: list[str] = []
+    targets, is_weighted, n_entries = [], False, 0
     for row in table.rows(top.line + header):
         if len(row.cells) > width:
             raise AwarenetError(f"line {row.line} is longer than the matrix's first rows")
@@ -123,24 +133,25 @@ def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
                 f"{shown(cell)} is not a number, as a matrix's entries must be"
             )
         targets.append(np.flatnonzero(np.fromiter(map(value.get, cells), bool, len(cells))))
-        weights.append(np.full(len(targets[-1]), 1 + bool({*value.values()} - {0, 1}), np.int8))
+        is_weighted |= bool({*value.values()} - {0, 1})
         check_size(0, n_entries := n_entries + len(targets[-1]))
         names += map(clean_label, row.cells[:beside])
 
     naming = "named in the file" if names or columns else "labelled from 1"
     names = names or (columns if is_square else []) or counted_labels(n_rows)
     columns = columns or (names if is_square else counted_labels(n_columns))
-    _check_names(names, len(targets) - 1)
+    _check_names(names, len(targets))
     linked = np.concatenate(targets)
     if is_square:
-        linked = np.array(_match_columns(names, columns))[linked]
+        linked = np.take(_match_columns(names, columns), linked)
     else:
         _check_names(columns, n_columns)
-    offsets = np.cumsum([len(row) for row in targets])
-    matrix = csr_array((np.concatenate(weights), linked, offsets), (len(names), n_columns))
+    sources = np.repeat(np.arange(len(names)), [len(row) for row in targets])
     kind = "adjacency" if is_square else "incidence"
-    title = f"a {table.description} {kind} matrix, with nodes {naming}"
-    return parse_matrix(matrix, title, names, None if is_square else columns)
+    notes = [f"read a {table.description} {kind} matrix, with nodes {naming}"]
+    notes += dropped(False, is_weighted)
+    edges = np.column_stack([sources, linked])
+    return parse_entries(edges, notes, names, None if is_square else columns)
 
 
 def _is_named_on_both_sides(rows: Sequence[Row], width: int) -> bool:

@@ -31,7 +31,7 @@ _UNREADABLE = {
     rb"\x28\xb5\x2f\xfd": "zstd compression is not read; unpack the file first",
     rb"7z\xbc\xaf|Rar!\x1a": "7z and RAR archives are not read; unpack the file first",
     rb"\xd0\xcf\x11\xe0": "this is a spreadsheet of the old kind; save it as .xlsx or CSV",
-    rb"\x80[\x02-\x05][\x95c}\]]": "this is a pickle, which could run code; save the network as GraphML",
+    rb"\x80[\x02-\x05][\x95c}\]]": "a pickle could run code; save the network as GraphML",
 }
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
 _CLUTTER = re.compile(

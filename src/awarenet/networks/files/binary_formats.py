@@ -83,7 +83,9 @@ def _xlsx(stream: io.BytesIO) -> dict[str, Any]:
         sheet.reset_dimensions()  # Some programs state too few rows.
         text = io.StringIO()
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(sheet.values)
-        sheets[sheet.title] = text.getvalue().encode()
+        content = text.getvalue().encode()
+        margin = min(map(len, re.findall(rb"(?m)^(\t*)\S", content)), default=0)
+        sheets[sheet.title] = re.sub(rb"(?m)^\t{%d}" % margin, b"", content)
     return {name: text for name, text in sheets.items() if re.search(rb"\S\t+\S", text)}
 
 

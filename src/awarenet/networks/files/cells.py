@@ -35,6 +35,11 @@ def lacks_value(cell: str) -> bool:
     return cell.lower() in _NO_VALUE
 
 
+def is_no_one(cell: str) -> bool:
+    """Whether this, where a node is expected, is more likely a gap than someone's name."""
+    return lacks_value(cell) and cell not in ("Nan", "Na")
+
+
 def is_word(cell: str) -> bool:
     return not is_number(cell) and not lacks_value(cell)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from awarenet.errors import AwarenetError, suggest
+from awarenet.networks.files.cells import is_word
 
 # The most telling pairs come first, for a header that has several.
 _END_WORDS = re.findall(
@@ -40,7 +41,12 @@ def are_twins(first: str, second: str) -> bool:
     """Whether two names differ only as `from_id` and `to_id` do, or `person1` and `person2`."""
     ours, theirs = words(first).split(), words(second).split()
     differences = [{a, b} for a, b in zip(ours, theirs, strict=False) if a != b]
-    return len(ours) == len(theirs) > 1 and len(differences) == 1 and differences[0] in _TWINS
+    return (
+        is_word(first)
+        and len(ours) == len(theirs) > 1
+        and len(differences) == 1
+        and differences[0] in _TWINS
+    )
 
 
 def named_ends(names: Sequence[str]) -> tuple[int, int] | None:

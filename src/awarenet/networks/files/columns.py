@@ -12,7 +12,7 @@ from awarenet.networks.files.column_names import may_name_nodes
 
 _SOCIOPATTERNS_STEP = 20  # seconds
 _UNIX_TIMES = (6e8, 2.2e9)
-_THIN_SAMPLE = 5000  # From this many rows on, the sample may be a small part of the file.
+_THIN_SAMPLE = 1000  # From this many rows on, the sample may be a small part of the file.
 
 
 class Column:
@@ -24,7 +24,7 @@ class Column:
         self.n_gaps = self.counts.pop("", 0)
         self.values = self.counts.keys()
         # Signs alone, like the arrow in `ann -> bob`, name no nodes, and neither does a margin.
-        has_text = any(map(str.isalnum, "".join(self.values))) or len(self.values) > 2
+        has_text = len(self.values) > 2 or any(map(str.isalnum, "".join(self.values)))
         self.may_be_nodes = has_text and (not names or may_name_nodes(self.name))
 
     @cached_property
@@ -45,6 +45,10 @@ class Column:
     @property
     def is_flag(self) -> bool:
         return len(self.cells) > 5 and all(cells.tie_value(v) in (0, 1) for v in self.values)
+
+    @property
+    def is_category(self) -> bool:
+        return not self.is_numeric and len(self.values) <= max(2, len(self.cells) / 10)
 
     @property
     def is_key(self) -> bool:
@@ -98,13 +102,14 @@ class Pair:
             - 1.5 * (first.is_numeric != second.is_numeric)
             - (min(5, max(2, len(clocks[0].values))) if is_ticking else 2 * len(clocks))
             - 3 * (first.n_gaps + second.n_gaps > len(first.cells) / 4)
+            - 2 * (len(hub.values) == 1 and not is_star and not hub.is_numeric and hub is second)
             - 8 * (first.is_flag and second.is_flag)
             - 12 * (first.is_measured or second.is_measured)
         )
 
     def describes(self, other: "Pair") -> bool:
         """Whether these are attributes of the other pair's nodes, like the classes of pupils."""
-        if not self.n_labels < other.n_labels <= len(self.first.cells) or not other.n_shared:
+        if not self.n_labels < other.n_labels <= 1.4 * len(self.first.cells) or not other.n_shared:
             return False
         ours, theirs = (pair.first.cells + pair.second.cells for pair in (self, other))
         return len(set(zip(theirs, ours, strict=True))) <= 1.05 * other.n_labels

@@ -7,7 +7,7 @@ from awarenet.networks.files.cells import SPREADSHEET_ERROR, is_word, shown
 from awarenet.text import line_at
 
 _LOOKED_AT = 1 << 20
-_ANY_SIGN = rb"(?!%s)[#%%]|//" % SPREADSHEET_ERROR.encode()
+_ANY_SIGN = rb"(?!%s)[#%%]|//|```" % SPREADSHEET_ERROR.encode()
 _SIGN_BUT_NOT_HASHTAG = rb"%|//|#(?![\w\x80-\xff])"
 _HASHTAG_IN_SECOND_CELL = re.compile(
     rb"^(?:[^\t,;\n]+[\t,;] ?|[^\s,;]++ ++(?=[^\t,;\n]*$))#[\w\x80-\xff]", re.M
@@ -26,7 +26,7 @@ def split_comments(content: bytes) -> tuple[list[str], bytes]:
         for line in above[:_LOOKED_AT].decode(errors="ignore").split("\n")
         if line.strip()
     ]
-    if b"#" in table or b"%" in table or b"//" in table:
+    if b"#" in table or b"%" in table or b"//" in table or b"```" in table[-64:]:
         if sign == _ANY_SIGN:
             _refuse_possible_label(content, first_row)
         table = re.sub(rb"\n[ \t]*+(?:%s)[^\n]*" % sign, b"\n", table)

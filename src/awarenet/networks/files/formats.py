@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,8 +26,8 @@ _GML_KEYS = rb'(?:(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)' + _COMMENTS + rb")*+"
 _NAMED: dict[str, tuple[bytes, Callable[[bytes], Parsed]]] = {
     "matrixmarket": (rb"\s*%+\s*MatrixMarket", read_matrix_market),
     "gml": (_COMMENTS + _GML_KEYS + rb"graph\s*\[", igraph_formats.read_gml),
-    "gexf": (rb"\s*(?:<[?!][^>]*+>\s*+)*+<gexf", read_xml),
-    "graphml": (rb"\s*<(\?xml|!--|!DOCTYPE|graphml|html)", read_xml),
+    "gexf": (rb"\s*(?:<[?!][^>]*+>\s*+)*+<(\w+:)?gexf", partial(read_xml, "GEXF")),
+    "graphml": (rb"\s*<(\?xml|!--|!DOCTYPE|graphml|html)", partial(read_xml, "GraphML")),
     "json": (rb'\s*(\{\s*"|\[\s*[\[{])', text_formats.read_json),
     "pajek": (rb"(?:.*+\n)*?[ \t]*+\*(network|vertices)\b", igraph_formats.read_pajek),
     "dl": (rb"\s*dl[\s,]+(n\w?[\s=]+\d|format\b|labels\b)", text_formats.read_dl),

@@ -12,7 +12,7 @@ from awarenet.networks.files.columns import Column
 from awarenet.networks.files.table import SPACES, Row, Table
 
 MOST_ROWS_ABOVE = 12
-_MOST_CELLS = 500_000
+_MOST_CELLS = 30_000
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,15 @@ class Body:
 
     @cached_property
     def columns(self) -> list[Column]:
-        """The sample by column, from fewer rows if the table is very wide."""
+        """The sample by column, from every few rows if it is large."""
         rows = [row for row in self.sample if row != self.names] or self.sample
-        rows = rows[:: len(rows) * self.width // _MOST_CELLS + 1]
+        rows = rows[:: len(rows) * max(6, self.width) // _MOST_CELLS + 1]
         return [Column(index, self.names, rows) for index in range(self.width)]
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether `columns` hold only a small part of the rows."""
+        return 1.5 * len(self.columns[0].cells) < self.table.count_lines(self.first_line) > 100
 
     def titles(self, columns: Sequence[int]) -> str:
         names = dict(enumerate(self.names))
@@ -102,10 +107,10 @@ def _header_position(rows: list[Row], n_titles: int, wanted: Sequence[str]) -> i
         if _resembles_data(cells, below):
             break
         # Classes such as `2B1` and `2B2` are named like ends, but come after ids, or recur.
-        if (ends := named_ends(cells)) and not any(map(is_number, cells[: max(ends) + 1])):
-            if not any(
-                row.cell(end) in (cells[ends[0]], cells[ends[1]]) for row in below for end in ends
-            ):
+        ends = named_ends(cells)
+        if ends and not any(map(is_number, cells[: max(ends) + 1])):
+            beneath = {row.cell(end) for row in below for end in ends}
+            if beneath.isdisjoint(cells[end] for end in ends):
                 return at
     # Failing known names: the last of the rows that have words where the others have numbers.
     found = None

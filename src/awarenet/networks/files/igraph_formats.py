@@ -14,10 +14,13 @@ from awarenet.text import line_at, naming
 _PAJEK_SECTION = re.compile(rb"^[ \t]*+\*([A-Za-z]+)(.*)", re.M)
 _PAJEK_LINKS = {b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix"}
 _PAJEK_NODE_DATA = {b"partition", b"vector", b"permutation", b"cluster", b"hierarchy"}
+_NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
 _GML_ID = re.compile(rb'"[^"]*"|\b(id|source|target)(\s+)("[^"]*"|[^\s\[\]]+)')
 
 
 def read_pajek(content: bytes) -> Parsed:
+    if _NO_BREAK_SPACE in content:  # igraph would take it for the end of the file.
+        content = re.sub(rb'("[^"\n]*")|' + _NO_BREAK_SPACE, lambda m: m[1] or b" ", content)
     tidied, has_arcs = _tidy_pajek(content)
     graph = _read_with_igraph(tidied, "pajek", "Pajek")
     names = {"label": graph.vs["name"]} if "name" in graph.vs.attributes() else {}

@@ -5,9 +5,11 @@ import warnings
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from awarenet.errors import AwarenetError, suggest
 from awarenet.networks.files.formats import FORMATS, Options, open_source
-from awarenet.networks.files.readings import read_table
+from awarenet.networks.files.readings import TableReader
 from awarenet.networks.network import Network
 from awarenet.networks.parsed import DROPPED_WEIGHTS, Parsed
 from awarenet.text import naming
@@ -43,19 +45,19 @@ def read_network(
     with naming(os.fsdecode(path) if is_file else f"the {type(path).__name__}"):
         if format is not None and format not in FORMATS:
             raise AwarenetError(f"unknown format {format!r}; {suggest(format, FORMATS)}")
-        if not isinstance(header, int) and hasattr(header, "tolist"):
-            header = header.tolist()  # type: ignore[union-attr]
-        if header not in (None, True, False):
+        if header is not None and not (np.ndim(header) == 0 and header in (True, False)):
             raise AwarenetError(f"the option `header` must be true or false, not {header!r}")
         header = None if header is None else bool(header)
         options = Options(format, _listed(columns), header, separator, encoding)
         found, options, notes = open_source(path, options)
         if not isinstance(found, Parsed):
-            found = read_table(found, options.format, options.columns, options.header)
+            found = TableReader(found, options.format, options.columns, options.header).read()
         n_nodes, doubts = len(found.labels), list(found.doubts)
         network = Network.from_edges(found.edges, n_nodes, found.labels, found.notes + notes)
     if DROPPED_WEIGHTS in found.notes and 2 * network.n_edges == n_nodes * (n_nodes - 1) >= 30:
         doubts.append("every pair of nodes is joined, as weights are dropped; zero the weak ties")
+    if not network.n_edges and not doubts:
+        doubts.append("the network has no edges")
     for doubt in doubts:
         warnings.warn(doubt, ReadingWarning, stacklevel=2)
     return Network(network.offsets, network.neighbours, network.names, (*network.notes, *doubts))

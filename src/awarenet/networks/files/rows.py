@@ -3,13 +3,14 @@
 import re
 from array import array
 from collections import Counter
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from awarenet.errors import AwarenetError
 from awarenet.networks.files.bulk import NOT_A_LABEL, TOTAL, Ends, read_in_bulk
-from awarenet.networks.files.cells import is_word, lacks_value, shown, tie_value
+from awarenet.networks.files.cells import is_no_one, is_word, shown, tie_value
 from awarenet.networks.files.header import Body
 from awarenet.networks.files.labels import number_nodes, odd_label_notes
 from awarenet.networks.files.table import SPACES, Row
@@ -92,17 +93,21 @@ def _by_row(body: Body, reading: Reading, width: int | None) -> Ends:
     table, is_list, first_line = body.table, reading.format == "adjlist", body.first_line
     if is_list and table.separator == SPACES and not body.names:
         first_line = table.head[0].line  # A word alone is a node without neighbours, not a title.
+    # `NA` with one row of its own is a node like another.
+    heads = _count_heads(body) if is_list and not reading.ends else {}
     firsts = [end[0] for end in reading.ends]
+    pick, last = itemgetter(*firsts) if len(firsts) > 1 else list, max(firsts, default=0)
     has_parts = any(len(end) > 1 for end in reading.ends)
     for row in table.rows(first_line):
         if row.cells == body.names:  # Joined files repeat their header.
             continue
-        ends = list(map(row.cell, firsts)) or row.cells
+        ends = pick(row.cells) if len(row.cells) > last else [*map(row.cell, firsts)]
         if has_parts:
             parts = [list(map(row.cell, end)) for end in reading.ends]
             ends = ["+".join(part) if all(part) else "" for part in parts]
         if is_list:
-            has_edges, ends = not lacks_value(ends[0]), [e for e in ends if not lacks_value(e)]
+            named = [end for end in ends if not is_no_one(end) or (end and heads.get(end) == 1)]
+            has_edges, ends = ends[0] in named, named
         elif all(ends):
             has_edges = reading.tie is None or _is_tied(row, reading.tie)
         else:
@@ -117,21 +122,30 @@ def _by_row(body: Body, reading: Reading, width: int | None) -> Ends:
                 f"line {row.line} has {len(row.cells)} cells where {width} are expected: "
                 f"{shown(table.separator.join(row.cells))}; quote any label with the separator"
             )
+        first = None
         for label in ends:
-            if label not in code_of:
+            if (code := code_of.get(label)) is None:
                 if NOT_A_LABEL.match(label):
                     raise AwarenetError(
                         f"line {row.line}: {shown(label)} is no label, "
                         "as it spans lines or is a spreadsheet's error"
                     )
-                code_of[label] = len(code_of)
-        for label in ends[1:] if has_edges else ():
-            codes.append(code_of[ends[0]])
-            codes.append(code_of[label])
-    if TOTAL.fullmatch(row.cells[0]) and 0 < codes.count(code_of.get(row.cells[0], -1)) < len(ends):
+                code = code_of[label] = len(code_of)
+            if first is None:
+                first = code
+            elif has_edges:
+                codes.append(first)
+                codes.append(code)
+    is_total = TOTAL.fullmatch(row.cells[0]) and row.cells[0] in ends
+    if is_total and codes.count(code_of[row.cells[0]]) < len(ends):
         raise AwarenetError(f"line {row.line} is a row of totals, not an edge; remove it")
     nodes, labels = number_nodes(list(code_of))
     return nodes[np.asarray(codes)].reshape(-1, 2), labels
+
+
+def _count_heads(body: Body) -> Counter[str]:
+    above = [row.cells for row in body.table.head if row.line < body.first_line]
+    return Counter(cells[0] for cells in above + body.sample)
 
 
 def _is_tied(row: Row, column: int) -> bool:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from awarenet.networks.files.cells import are_numbers, is_word, lacks_value, shown, tie_value
+from awarenet.networks.files.cells import are_numbers, is_no_one, is_word, shown, tie_value
 from awarenet.networks.files.column_names import named_ends, words
 from awarenet.networks.files.columns import Pair
 from awarenet.networks.files.header import Body
 from awarenet.networks.files.rows import Reading
-from awarenet.networks.parsed import Parsed
+from awarenet.networks.network import Network
+from awarenet.networks.parsed import Parsed, counted_labels
 
 _TIE = re.compile(r"(is |has )?(tie|edge|link|connect|contact|friend|adjacen|weight|value)\w*")
 _TIME = re.compile(r"t|ts|.*(time|day|week|year|wave|step|round|layer).*")
@@ -34,23 +35,25 @@ class Smell(NamedTuple):
 def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
     edges, labels = parsed.edges, parsed.labels
     n_loops = int((edges[:, 0] == edges[:, 1]).sum())
-    if len(edges) >= max(10, 4 * len(labels)) and len(labels) <= 3:
+    if len(labels) <= 3 and len(edges) >= (5 if n_loops else 12):
         yield Smell(f"{len(edges):,} rows gave only {len(labels)} nodes; check the columns")
     elif n_loops > max(5, len(edges) / 2):
         yield Smell(f"{n_loops:,} of {len(edges):,} edges are self-loops; check the columns")
-    yield from odd_first_row(body, reading, parsed)
+    elif body.width > 2 and len(labels) == 2 * len(edges) >= 20 and not named_ends(body.names):
+        yield Smell("no two edges share a node, so this may be a table of nodes, not of edges")
+    yield from _odd_first_row(body, reading, parsed)
     if reading.format == "adjlist" or all(len(end) == 1 for end in reading.ends):
         yield from _placeholders(body, reading, labels)
     if reading.format != "adjlist" and all(len(end) == 1 for end in reading.ends):
         pair = Pair(*(body.columns[end[0]] for end in reading.ends))
         if reading.tie is None:
-            yield from _zero_ties(body, reading, pair)
+            yield from _zero_ties(body, reading, pair, parsed)
         if reading.format == "edgelist" and _has_two_modes(body, pair):
             cause = "the two columns may count different things, such as people and places"
             yield Smell(cause, reading._replace(format="bipartite"))
 
 
-def odd_first_row(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
+def _odd_first_row(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
     """Names that occur nowhere else are a group of nodes apart from all others, or a header."""
     edges, top = parsed.edges, body.sample[0]
     names = [top[end[0]] for end in reading.ends if end[0] < len(top)] or top
@@ -82,11 +85,11 @@ def _placeholders(body: Body, reading: Reading, labels: list[str]) -> Iterator[S
         return
     most = max(mentions.values())
     is_list = reading.format == "adjlist"
-    for label in (label for label in mentions if len(label) <= 4 and label != "0" or is_list):
+    for label in (label for label in mentions if len(label) <= 4 and (is_list or label != "0")):
         is_partner = label not in ego.counts
         is_hub = mentions[label] == most >= 3
-        cause = f"{shown(label)} is a node in {mentions[label]:,} rows, but may stand for no one"
-        if lacks_value(label):
+        cause = f"{shown(label)} is a node of this network, but may stand for no one"
+        if is_no_one(label):
             # Among codes of two capitals, NA is Namibia.
             is_code = all(len(other) == len(label) and other.isupper() for other in mentions)
             if not is_list and (is_hub or (not is_code and (is_partner or ego.is_numeric))):
@@ -102,39 +105,43 @@ def _placeholders(body: Body, reading: Reading, labels: list[str]) -> Iterator[S
             yield Smell(f"{shown(odd)} is an odd label among numbers; correct it", None, True)
 
 
-def _zero_ties(body: Body, reading: Reading, pair: Pair) -> Iterator[Smell]:
+def _zero_ties(body: Body, reading: Reading, pair: Pair, parsed: Parsed) -> Iterator[Smell]:
     """A table that lists pairs whether or not they are joined says so in another column."""
-    rows = list(zip(pair.first.cells, pair.second.cells, strict=True))
     for column in body.columns:
         name = words(column.name)
-        zeros = {cell for cell in [*column.values, ""] if tie_value(cell) == 0}
-        if column in pair.columns or _TIME.fullmatch(name) or zeros == {""} and not column.n_gaps:
+        if column in pair.columns or _TIME.fullmatch(name):
             continue
-        tied = {frozenset(row) for row, c in zip(rows, column.cells, strict=True) if c not in zeros}
-        listed = {frozenset(row) for row in rows if row[0] != row[1]}
-        if (
-            not tied
-            or len(listed - tied) <= len(listed) / 20
-            or None in map(tie_value, column.values)
-        ):
+        values = {cell: tie_value(cell) for cell in [*column.values, *[""] * bool(column.n_gaps)]}
+        if None in values.values() or 0 not in values.values():
             continue
-        n_sides = len(pair.first.values) * len(pair.second.values)
-        is_crossed = len(set(rows)) == n_sides >= 1.5 * pair.n_labels
-        is_complete = len(listed) >= 6 and (is_crossed or _is_cliques(listed))
-        if is_complete or (_TIE.fullmatch(name) and zeros != {""}):
-            cause = f"column {body.titles([column.index])} may say which pairs are not joined"
-            yield Smell(cause, reading._replace(tie=column.index), is_complete)
+        rows = [*map(frozenset, zip(pair.first.cells, pair.second.cells, strict=True))]
+        tied = {row for row, cell in zip(rows, column.cells, strict=True) if values[cell]}
+        listed = {row for row in rows if len(row) == 2}
+        if tied and len(listed - tied) > len(listed) / 20:
+            is_complete = _lists_all_pairs(parsed)
+            if is_complete or (_TIE.fullmatch(name) and not column.n_gaps):
+                cause = f"column {body.titles([column.index])} may say which pairs are not joined"
+                yield Smell(cause, reading._replace(tie=column.index), is_complete)
 
 
-def _is_cliques(pairs: set[frozenset[str]]) -> bool:
-    """Whether nearly all neighbours of a node are neighbours of each other."""
-    around: dict[str, set[str]] = {}
-    for pair in pairs:
-        for node in pair:
-            around.setdefault(node, set()).update(pair)
-    looked_at = [sorted(pair) for pair in pairs][:: len(pairs) // 2000 + 1]
-    shared = [len(around[a] & around[b]) / len(around[a] | around[b]) for a, b in looked_at]
-    return len(pairs) >= 1.5 * len(around) and sum(shared) >= 0.8 * len(shared)
+def _lists_all_pairs(parsed: Parsed) -> bool:
+    """Whether the edges join everyone within each group, or all of one side to all of another."""
+    edges, n_nodes = parsed.edges, len(parsed.labels)
+    left, right = (np.bincount(side, minlength=n_nodes) for side in edges.T)
+    mentions = np.sort((left + right)[edges[:: len(edges) // 1000 + 1]])
+    n_crossed = np.count_nonzero(left) * np.count_nonzero(right)
+    is_even = np.mean(mentions[:, 0] >= 0.8 * mentions[:, 1]) > 0.5
+    if len(edges) < 1.5 * n_nodes or not (is_even or len(edges) >= 0.95 * n_crossed):
+        return False
+    from scipy.sparse import csgraph, csr_array
+
+    network = Network.from_edges(edges, n_nodes)
+    links = csr_array(
+        (np.ones(len(network.neighbours), bool), network.neighbours, network.offsets),
+        (n_nodes, n_nodes),
+    )
+    sizes = np.bincount(csgraph.connected_components(links, directed=False)[1])
+    return bool(network.n_edges >= 0.95 * min(int(n_crossed), int(sizes @ (sizes - 1)) // 2))
 
 
 def _has_two_modes(body: Body, pair: Pair) -> bool:
@@ -142,6 +149,10 @@ def _has_two_modes(body: Body, pair: Pair) -> bool:
     if not pair.n_shared or not pair.first.is_numeric or named_ends(body.names):
         return False
     by_chance = pair.loop_evidence < 0 and pair.n_loops <= 3 * pair.chance_loops + 2
+    fewer, more = sorted((column.values for column in pair.columns), key=len)
+    is_counted = any(fewer == set(counted_labels(len(fewer), first)) for first in (0, 1))
+    is_nested = is_counted and 3 <= len(fewer) <= 0.6 * len(more) and pair.loop_evidence < 2.5
     if not body.names:
-        return by_chance and pair.n_loops > 1 and pair.overlap < 0.6 and not body.table.comments
-    return by_chance or sum(bool(_THING.fullmatch(words(c.name))) for c in pair.columns) == 1
+        return is_nested and by_chance and pair.indices == (0, 1)
+    n_things = sum(bool(_THING.fullmatch(words(column.name))) for column in pair.columns)
+    return by_chance or is_nested or n_things == 1

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from awarenet.errors import AwarenetError
-from awarenet.networks.files.cells import entry_value, shown
+from awarenet.networks.files.cells import clean_label, entry_value, shown
 from awarenet.networks.files.labels import check_declared, choose_labels
 from awarenet.networks.parsed import WEIGHT_NAMES, Parsed, counted_labels, dropped, parse_matrix
 
@@ -38,7 +38,7 @@ def _join(
 def read_json(content: bytes) -> Parsed:
     def text(value: Any) -> str:
         value = value["id"] if isinstance(value, dict) else value  # d3 puts in the node itself.
-        return str(tuple(value) if isinstance(value, list) else value)
+        return clean_label(str(tuple(value) if isinstance(value, list) else value))
 
     try:
         top = json.loads(content)
@@ -61,10 +61,10 @@ def read_json(content: bytes) -> Parsed:
     is_weighted = any(WEIGHT_NAMES & link.keys() for link in links)
     notes = ["read node-link JSON", *dropped(graph.get("directed"), is_weighted)]
     # Older files count nodes by their position.
-    by_id = key == "id" and any(type(node["id"]) is int for node in nodes)
+    has_numbers = key == "id" and any(type(node["id"]) is int for node in nodes)
+    by_id = has_numbers or (key == "id" and {end for pair in pairs for end in pair} <= set(ids))
     if not by_id and all(type(end) is int for pair in ends for end in pair):
-        if key != "id" or not {end for pair in pairs for end in pair} <= set(ids):
-            return _join(counted_labels(len(ids), 0), ids, pairs, notes)
+        return _join(counted_labels(len(ids), 0), ids, pairs, notes)
     return _join(ids, (), pairs, notes)
 
 
@@ -140,4 +140,4 @@ def read_dl(content: bytes) -> Parsed:
     if len(values) != n_nodes**2 or None in values:
         raise AwarenetError(f"DATA: must be followed by {n_nodes:,} rows of {n_nodes:,} numbers")
     labels, _ = choose_labels({"label": names} if names else {}, ids)
-    return parse_matrix(np.reshape(values, (n_nodes, n_nodes)), "a DL file", labels)
+    return parse_matrix(np.array(values).reshape(n_nodes, n_nodes), "a DL file", labels)

@@ -84,7 +84,7 @@ def _refuse_entity(*declaration: object) -> None:
     raise AwarenetError("XML entities are not read, as they can expand without bound")
 
 
-def read_xml(content: bytes) -> Parsed:
+def read_xml(title: str, content: bytes) -> Parsed:
     found = _Collector()
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
@@ -101,6 +101,9 @@ def read_xml(content: bytes) -> Parsed:
         raise AwarenetError(f"line {line}: <{found.open_tags[-1]}> has no {error}") from None
     except AwarenetError as error:
         raise AwarenetError(f"line {parser.CurrentLineNumber}: {error}") from None
+
+    if found.title != title:
+        raise AwarenetError(f"this is {found.title}, not {title}")
 
     # Nodes come in the order of their declarations, even if an edge mentions them earlier.
     order = list(found.declared | dict.fromkeys(range(len(found.index))))
