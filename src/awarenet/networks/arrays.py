@@ -31,7 +31,7 @@ def parse_array(array: Any, format: str | None, first: int = 0) -> Parsed | Csv:
         raise AwarenetError(f"expected a matrix or rows of edges, not the shape {array.shape}")
     height, width = array.shape
     if issparse(array) and format not in (None, *MATRIX_FORMATS):
-        raise AwarenetError("a sparse matrix is no list, so `columns` and that `format` fail")
+        raise AwarenetError("a sparse matrix takes no `columns`, and only a matrix's `format`")
     if format is None and (issparse(array) or _is_adjacency(array)):
         format = "adjacency" if height == width else "incidence"
     if format not in MATRIX_FORMATS:
@@ -49,9 +49,9 @@ def parse_array(array: Any, format: str | None, first: int = 0) -> Parsed | Csv:
 def _is_adjacency(array: Any) -> bool:
     if array.shape[0] != array.shape[1] or array.dtype.kind not in "biuf":
         return False
-    if len(array) > 3 or np.isin(array, (0, 1)).all():
+    if len(array) > 8 or np.isin(array, (0, 1)).all():
         return True
-    if (array == array.T).all() or (len(array) == 3 and not array.diagonal().any()):
+    if (array == array.T).all() or (len(array) > 2 and not array.diagonal().any()):
         return True
     raise AwarenetError(
         "so small a square could be a matrix or rows of edges; "

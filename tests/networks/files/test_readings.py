@@ -39,6 +39,12 @@ def test_all_pairs_are_seen_in_a_file_too_large_to_weigh_row_by_row(save, outcom
     assert (tied.n_edges, everyone.n_edges) == (sum(row[2] for row in rows), len(rows))
 
 
+def test_one_missing_partner_is_seen_in_a_large_file(save, outcomes):
+    rows = [f"{node},{node + 1}\n" for node in range(30_000)]
+    rows[12_345] += "99000,NA\n"
+    assert outcomes(save("".join(rows)))[0].n_edges == 30_000
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [

@@ -76,7 +76,7 @@ def looks_like_matrix(table: Table) -> bool:
         return is_square or n_zeros > len(entries) / 10
     if is_binary and (width > 3 or {*map(entry_value, top + starts)} <= {0, 1}):
         return True
-    return is_square or (is_sparse and len(rows) == width > 3)
+    return is_square or (is_sparse and len(rows) == width > 3 and any(map(_ZERO.fullmatch, starts)))
 
 
 def _is_square(rows: Sequence[Row], width: int) -> bool:

@@ -99,7 +99,7 @@ class Pair:
             2 * min(1, 4 * self.overlap + is_star)
             + 6 * self.overlap * min(1, self.n_shared / 10)
             + self.loop_evidence
-            - 1.5 * (first.is_numeric != second.is_numeric)
+            - 2 * (first.is_numeric != second.is_numeric)
             - (min(5, max(2, len(clocks[0].values))) if is_ticking else 2 * len(clocks))
             - 3 * (first.n_gaps + second.n_gaps > len(first.cells) / 4)
             - 2 * (len(hub.values) == 1 and not is_star and not hub.is_numeric and hub is second)

@@ -18,7 +18,7 @@ from awarenet.networks.files.rows import Reading
 
 CLEAR_LEAD = 2
 _MOST_COLUMNS = 10
-_RESPONDENT = re.compile(r"(ego|respondent|participant|student|pupil|subject|name)( id| name)?")
+_RESPONDENT = re.compile(r"(ego|respondent|participant|student|pupil)( id| name)?")
 
 
 class Candidate(NamedTuple):
@@ -85,7 +85,7 @@ def _weigh_pair(
         if column in times or (is_between and column.is_category and pair.overlap >= 0.2):
             return 1  # a time, or a verb as in `ann meets bob`
         is_apart = not column.is_numeric and column.values.isdisjoint(pair.second.values)
-        return 2 if is_apart and is_worded and pair.n_shared else 4 + is_between
+        return 2 if is_apart and is_worded and pair.n_shared else 4 + 2 * is_between
 
     cost = sum(map(cost_of, passed))
     if bonus:
@@ -134,8 +134,9 @@ def _neighbour_lists(body: Body, ids: list[Column], best: Pair, is_told: bool) -
     series = [column for column in ids if stem[column] == stem[best.second] != ""]
     if len(series) > 1 and not is_told:
         ego = next((c for c in ids if c not in series and (c.is_key or c is ids[0])), series[0])
-        has_gaps = ego.is_key and any(map(lacks_value, series[0].cells + series[1].cells))
-        if len(series) > 2 or has_gaps or _RESPONDENT.fullmatch(words(ego.name)):
+        has_gaps = any(map(lacks_value, series[0].cells + series[1].cells))
+        is_survey = ego.is_key and (has_gaps or _RESPONDENT.fullmatch(words(ego.name)))
+        if len(series) > 2 or is_survey or words(ego.name) == "ego":
             return _listed(body, list(dict.fromkeys([ego, *series])), 1)
     ego, *others = ids
     if is_told or len(others) < 2:

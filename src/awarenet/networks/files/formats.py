@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -93,11 +94,12 @@ def _open_array(array: Any, options: Options, kind: str) -> tuple[Parsed | Table
     options.refuse(kind, "separator", "encoding", *["header"] * (kind != "xlsx"))
     options.refuse(kind, *["format"] * (options.format not in TABLE_FORMATS))
     if kind == "xlsx":
-        return Table.parse(array, "\t"), options
+        return replace(Table.parse(array, "\t"), is_text=False), options
     format = options.format or ("edgelist" if options.columns else None)
     found = parse_array(array, format, first=int(kind == "mat"))
     if isinstance(found, Csv):
-        return Table(found.content, ",", []), options._replace(header=found.has_header)
+        table = Table(found.content, ",", [], is_text=False)
+        return table, options._replace(header=found.has_header)
     options.refuse("a matrix", "columns")
     return found, options
 

@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 from awarenet.errors import AwarenetError
+from awarenet.networks.files.cells import is_number
 from awarenet.networks.files.labels import check_declared, choose_labels
 from awarenet.networks.parsed import WEIGHT_NAMES, Parsed, counted_labels, dropped
 from awarenet.text import line_at, naming
@@ -91,15 +92,18 @@ def is_lgl(head: bytes, has_suffix: bool) -> bool:
     """Whether the lines that look like comments name nodes, with their neighbours below."""
     if not re.match(rb"\s*# *\S+\s*\n", head):
         return False
-    rows = [line.split() for line in head.replace(b"#", b"# ").split(b"\n")[:-1] if line.strip()]
-    nodes = {row[-1] for row in rows if row[0] == b"#"}
-    is_named_again = len(nodes & {row[0] for row in rows}) > len(nodes) / 4 > 0.25
-    is_bare = all(len(row) == 1 for row in rows if row[0] != b"#") and not re.search(
-        rb"[,;|:]", head
-    )
-    return max(map(len, rows)) <= 2 and (
-        has_suffix or is_named_again or (is_bare and len(nodes) > 1)
-    )
+    text = head.decode(errors="ignore").rpartition("\n")[0]
+    sections = [[*filter(None, map(str.split, part.split("\n")))] for part in text.split("#")[1:]]
+    rows = [row for section in sections for row in section[1:]]
+    # Below its node, a neighbour comes once, with nothing but a weight.
+    if any(len({row[0] for row in part}) < len(part) or not part for part in sections):
+        return has_suffix
+    if not all(len(row) == 1 or (len(row) == 2 and is_number(row[1])) for row in rows):
+        return False
+    nodes = {section[0][0] for section in sections}
+    is_named_again = len(nodes & {row[0] for row in rows}) > len(nodes) / 4
+    is_bare = all(len(row) == 1 for row in rows) and not re.search("[,;|:]", text)
+    return has_suffix or (len(nodes) > 1 and (is_named_again or is_bare))
 
 
 def read_lgl(content: bytes) -> Parsed:

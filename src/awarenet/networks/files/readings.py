@@ -27,7 +27,7 @@ _MEANINGS = {
 _FIRST_TWO = ((0,), (1,))
 _MOST_LISTED = 5
 _QUICK_BYTES = 16 << 20  # A larger file's fault is reported without trying other readings.
-_NOT_A_NAME = re.compile(r"^\s*(\d+\s*$|if:)|\+")
+_JOINTS = re.compile(r"^\s*if:|(?<=\w)\+(?=\w)")
 
 
 class TableReader:
@@ -43,7 +43,8 @@ class TableReader:
         if format in (*MATRIX_FORMATS, "sif") and columns:
             raise AwarenetError(f"the option `columns` does not apply to the format {format}")
         self.table, self.format, self.columns, self.header = table, format, columns or (), header
-        wanted = [c for c in self.columns if isinstance(c, str) and not _NOT_A_NAME.search(c)]
+        parts = (part for c in self.columns if isinstance(c, str) for part in _JOINTS.split(c))
+        wanted = [part for part in parts if part and not part.strip().isdecimal()]
         self.body = cache(lambda header: find_body(table, header, wanted))
 
     def read(self) -> Parsed:

@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from awarenet.networks.files.cells import are_numbers, is_no_one, is_word, shown, tie_value
+from awarenet.networks.files.cells import (
+    NO_VALUE,
+    are_numbers,
+    is_no_one,
+    is_word,
+    lacks_value,
+    shown,
+    tie_value,
+)
 from awarenet.networks.files.column_names import named_ends, words
 from awarenet.networks.files.columns import Pair
 from awarenet.networks.files.header import Body
@@ -21,7 +29,7 @@ _THING = re.compile(
     r"(venue|place|location|site|room|event|meeting|club|item|product|movie|film|book|paper|"
     r"project|course|household|company|board)( id)?"
 )
-_NO_ANSWER = re.compile(r"-[19]+|9{3,}|[.?]")
+_STAND_INS = {*NO_VALUE, "0", "-1", "-9", "-99", "-999", "9999", "99999", ".", "?"}
 
 
 class Smell(NamedTuple):
@@ -42,8 +50,7 @@ def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]
     elif body.width > 2 and len(labels) == 2 * len(edges) >= 20 and not named_ends(body.names):
         yield Smell("no two edges share a node, so this may be a table of nodes, not of edges")
     yield from _odd_first_row(body, reading, parsed)
-    if reading.format == "adjlist" or all(len(end) == 1 for end in reading.ends):
-        yield from _placeholders(body, reading, labels)
+    yield from _placeholders(reading, parsed)
     if reading.format != "adjlist" and all(len(end) == 1 for end in reading.ends):
         pair = Pair(*(body.columns[end[0]] for end in reading.ends))
         if reading.tie is None:
@@ -78,26 +85,28 @@ def _odd_first_row(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Sme
         yield Smell(cause, reading._replace(header=True), is_alone and is_worded)
 
 
-def _placeholders(body: Body, reading: Reading, labels: list[str]) -> Iterator[Smell]:
+def _placeholders(reading: Reading, parsed: Parsed) -> Iterator[Smell]:
     """Labels that stand for no partner, or that are two cells or a remark among numbers."""
-    ego, *alters = [body.columns[end[0]] for end in reading.ends] or body.columns
-    if not alters or not (mentions := sum((column.counts for column in alters), ego.counts)):
-        return
-    most = max(mentions.values())
-    is_list = reading.format == "adjlist"
-    for label in (label for label in mentions if len(label) <= 4 and (is_list or label != "0")):
-        is_partner = label not in ego.counts
-        is_hub = mentions[label] == most >= 3
+    edges, labels, is_list = parsed.edges, parsed.labels, reading.format == "adjlist"
+    prefix = reading.format == "bipartite"
+    short = ((node, label[prefix:]) for node, label in enumerate(labels) if len(label) <= 5)
+    for node, label in (entry for entry in short if entry[1].lower() in _STAND_INS):
+        if (label == "0" and not is_list) or not len(edges):
+            continue
+        mentions = np.bincount(edges.ravel(), minlength=len(labels))
+        is_hub = mentions[node] == mentions.max() >= 3
+        is_partner = node not in edges[:, 0]
         cause = f"{shown(label)} is a node of this network, but may stand for no one"
-        if is_no_one(label):
+        if is_no_one(label) and not is_list:
             # Among codes of two capitals, NA is Namibia.
-            is_code = all(len(other) == len(label) and other.isupper() for other in mentions)
-            if not is_list and (is_hub or (not is_code and (is_partner or ego.is_numeric))):
-                rows = zip(ego.cells, alters[0].cells, strict=True)
-                is_excuse = any(mentions[a] == 1 and b == label for a, b in rows)
+            is_code = all(len(other) == len(label) and other.isupper() for other in labels)
+            is_odd = is_partner or node not in edges[:, 1] or are_numbers(labels[:1000])
+            if is_hub or (is_odd and not is_code):
+                is_excuse = (mentions[edges[edges[:, 1] == node, 0]] == 1).any()
                 is_grave = is_partner and not is_code and (is_hub or is_excuse)
-                yield Smell(cause, reading._replace(format="adjlist"), is_grave)
-        elif is_hub and is_partner and (_NO_ANSWER.fullmatch(label) or label == "0"):
+                rival = None if prefix or reading.tie else reading._replace(format="adjlist")
+                yield Smell(cause, rival, is_grave)
+        elif is_hub and is_partner and not lacks_value(label):
             yield Smell(f"{cause}; if so, write NA in its place")
     if are_numbers(label.split()[0] for label in labels[:: len(labels) // 1000 + 1]):
         pattern = re.compile(r"\d+(\s*[#%]|\s+\d+$)")
@@ -109,7 +118,8 @@ def _zero_ties(body: Body, reading: Reading, pair: Pair, parsed: Parsed) -> Iter
     """A table that lists pairs whether or not they are joined says so in another column."""
     for column in body.columns:
         name = words(column.name)
-        if column in pair.columns or _TIME.fullmatch(name):
+        is_before = column.index < pair.first.index and not column.is_flag
+        if column in pair.columns or column.is_key or is_before or _TIME.fullmatch(name):
             continue
         values = {cell: tie_value(cell) for cell in [*column.values, *[""] * bool(column.n_gaps)]}
         if None in values.values() or 0 not in values.values():
@@ -119,9 +129,10 @@ def _zero_ties(body: Body, reading: Reading, pair: Pair, parsed: Parsed) -> Iter
         listed = {row for row in rows if len(row) == 2}
         if tied and len(listed - tied) > len(listed) / 20:
             is_complete = _lists_all_pairs(parsed)
-            if is_complete or (_TIE.fullmatch(name) and not column.n_gaps):
+            has_zeros = any(not value and not lacks_value(c) for c, value in values.items())
+            if is_complete or (_TIE.fullmatch(name) and has_zeros):
                 cause = f"column {body.titles([column.index])} may say which pairs are not joined"
-                yield Smell(cause, reading._replace(tie=column.index), is_complete)
+                yield Smell(cause, reading._replace(tie=column.index), is_complete and has_zeros)
 
 
 def _lists_all_pairs(parsed: Parsed) -> bool:
@@ -152,6 +163,8 @@ def _has_two_modes(body: Body, pair: Pair) -> bool:
     fewer, more = sorted((column.values for column in pair.columns), key=len)
     is_counted = any(fewer == set(counted_labels(len(fewer), first)) for first in (0, 1))
     is_nested = is_counted and 3 <= len(fewer) <= 0.6 * len(more) and pair.loop_evidence < 2.5
+    # A tree has few parents too, but no more edges than nodes.
+    is_nested &= len(pair.first.cells) > len(more) or body.is_partial
     if not body.names:
         return is_nested and by_chance and pair.indices == (0, 1)
     n_things = sum(bool(_THING.fullmatch(words(column.name))) for column in pair.columns)

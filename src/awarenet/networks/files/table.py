@@ -38,6 +38,7 @@ class Table:
     content: bytes
     separator: str
     comments: list[str]
+    is_text: bool = True  # False if it stands for a spreadsheet, an array or a DataFrame
 
     @classmethod
     def parse(cls, content: bytes, separator: str | None = None) -> "Table":
@@ -55,7 +56,8 @@ class Table:
 
     @property
     def description(self) -> str:
-        return f"{_SEPARATOR_NAMES.get(self.separator, repr(self.separator))}-separated"
+        name = _SEPARATOR_NAMES.get(self.separator, repr(self.separator))
+        return f"{name}-separated" if self.is_text else "tabular"
 
     @cached_property
     def head(self) -> list[Row]:
