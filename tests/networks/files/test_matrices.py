@@ -17,6 +17,7 @@ BANNER = "%%MatrixMarket matrix coordinate "
         (",c,a,b\na,0,0,1\nb,1,1,0\nc,0,0,1\n", "a-b b-c"),
         ('"a" "b" "c"\n"a" 0 1 0\n"b" 1 0 1\n"c" 0 1 0\n', "a-b b-c"),
         ('"","X7","X8","a.b"\n"7",0,1,0\n"8",1,0,1\n"a b",0,1,0\n', "7-8 8-a b"),
+        (",7.0,8,9\n7,0,1,0\n8,1,0,1\n9,0,1,0\n", "7-8 8-9"),
         ("V1,V2,V3\n0,1,0\n1,0,1\n0,1,0\n", "V1-V2 V2-V3"),
         ("%MatrixMarket matrix coordinate pattern symmetric \n%\n3 3 2\n2 1\n3 2", "1-2 2-3"),
         (BANNER + "pattern general\n3 3 2\n\n2 1 0.5\n% remark\n3 2 2\n", "1-2 2-3"),
@@ -56,6 +57,11 @@ def test_notes_mention_direction_and_weights_only_if_there_were_any(read):
     notes = " ".join(read("0 2 0\n0 0 1\n0 0 0\n").notes)
     assert "direction" in notes
     assert "weights" in notes
+
+
+def test_totals_are_no_node_of_an_incidence_matrix(read):
+    with pytest.raises(AwarenetError, match="holds totals"):
+        read(",x,y\na,1,0\nb,1,1\nTotal,2,1\n", format="incidence")
 
 
 def test_a_matrix_too_small_to_recognise_can_be_declared(read):

@@ -7,9 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from awarenet.errors import AwarenetError
+from awarenet.networks.files.bulk import TOTAL
 from awarenet.networks.files.cells import clean_label, entry_value, is_fraction, shown
 from awarenet.networks.files.column_names import named_ends, telling_ends
 from awarenet.networks.files.header import MOST_ROWS_ABOVE, count_titles
+from awarenet.networks.files.labels import as_integer
 from awarenet.networks.files.table import Row, Table
 from awarenet.networks.network import check_size
 from awarenet.networks.parsed import Parsed, counted_labels, dropped, parse_entries
@@ -146,6 +148,8 @@ def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
         linked = np.take(_match_columns(names, columns), linked)
     else:
         _check_names(columns, n_columns)
+        if TOTAL.fullmatch(names[-1]) or TOTAL.fullmatch(columns[-1]):
+            raise AwarenetError("the last row or column holds totals; remove it")
     sources = np.repeat(np.arange(len(names)), [len(row) for row in targets])
     kind = "adjacency" if is_square else "incidence"
     notes = [f"read a {table.description} {kind} matrix, with nodes {naming}"]
@@ -183,7 +187,7 @@ def _match_columns(labels: list[str], names: list[str]) -> list[int]:
 
     def essence(name: str) -> str:
         """R writes the column of `7` as `X7` or `V7`, and that of `a b` as `a.b`."""
-        return re.sub(r"^[xv](?=\d)|[\W_]", "", name.casefold())
+        return re.sub(r"^[xv](?=\d)|[\W_]", "", as_integer(name).casefold())
 
     defaults = [f"V{n}" for n in counted_labels(len(labels))], counted_labels(len(labels), 0)
     if names not in defaults and list(map(essence, names)) != list(map(essence, labels)):

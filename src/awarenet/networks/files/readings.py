@@ -96,7 +96,7 @@ class TableReader:
             top = max((row.cells for row in self.table.head[:3]), key=lambda row: len({*row}))
             if len({*top} & {*starts}) <= max(2, len(top) / 2) or abs(len(top) - len(starts)) > 2:
                 yield failed._replace(format="incidence")
-        elif len(failed.ends) == 2 and failed.tie is None:
+        elif list(map(len, failed.ends)) == [1, 1] and failed.tie is None:
             yield failed  # which passes over extra cells, once its columns are given
             is_bare = failed.ends == _FIRST_TWO and not (
                 self.columns or self.body(self.header).names

@@ -162,6 +162,8 @@ def _has_two_modes(body: Body, pair: Pair) -> bool:
     by_chance = pair.loop_evidence < 0 and pair.n_loops <= 3 * pair.chance_loops + 2
     fewer, more = sorted((column.values for column in pair.columns), key=len)
     is_counted = any(fewer == set(counted_labels(len(fewer), first)) for first in (0, 1))
+    are_ids = all(words(column.name).endswith(" id") for column in pair.columns)
+    is_counted |= are_ids and fewer < more
     is_nested = is_counted and 3 <= len(fewer) <= 0.6 * len(more) and pair.loop_evidence < 2.5
     # A tree has few parents too, but no more edges than nodes.
     is_nested &= len(pair.first.cells) > len(more) or body.is_partial
