@@ -1,0 +1,173 @@
+"""Signs in a result that the table meant something else."""
+
+import re
+from collections.abc import Iterator
+from itertools import filterfalse
+from typing import NamedTuple
+
+import numpy as np
+
+from awarenet.networks.files.cells import (
+    NO_VALUE,
+    are_numbers,
+    is_no_one,
+    is_word,
+    lacks_value,
+    shown,
+    tie_value,
+)
+from awarenet.networks.files.column_names import named_ends, words
+from awarenet.networks.files.columns import Pair
+from awarenet.networks.files.header import Body
+from awarenet.networks.files.rows import Reading
+from awarenet.networks.network import Network
+from awarenet.networks.parsed import Parsed, counted_labels
+
+_TIE = re.compile(r"(is |has )?(tie|edge|link|connect|contact|friend|adjacen|weight|value)\w*")
+_TIME = re.compile(r"t|ts|.*(time|day|week|year|wave|step|round|layer).*")
+_THING = re.compile(
+    r"(venue|place|location|site|room|event|meeting|club|item|product|movie|film|book|paper|"
+    r"project|course|household|company|board)( id)?"
+)
+_STAND_INS = {*NO_VALUE, "0", "-1", "-9", "-99", "-999", "9999", "99999", ".", "?"}
+
+
+class Smell(NamedTuple):
+    """What is odd, and the reading that would explain it. A grave one stops a guessed reading."""
+
+    cause: str
+    rival: Reading | None = None
+    is_grave: bool = False
+
+
+def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
+    edges, labels = parsed.edges, parsed.labels
+    n_loops = int((edges[:, 0] == edges[:, 1]).sum())
+    if len(labels) <= 3 and len(edges) >= (5 if n_loops else 12):
+        yield Smell(f"{len(edges):,} rows gave only {len(labels)} nodes; check the columns")
+    elif n_loops > max(5, len(edges) / 2):
+        yield Smell(f"{n_loops:,} of {len(edges):,} edges are self-loops; check the columns")
+    elif body.width > 2 and len(labels) == 2 * len(edges) >= 20 and not named_ends(body.names):
+        yield Smell("no two edges share a node, so this may be a table of nodes, not of edges")
+    yield from _odd_first_row(body, reading, parsed)
+    yield from _placeholders(reading, parsed)
+    if reading.format != "adjlist" and all(len(end) == 1 for end in reading.ends):
+        pair = Pair(*(body.columns[end[0]] for end in reading.ends))
+        if reading.tie is None:
+            yield from _zero_ties(body, reading, pair, parsed)
+        if reading.format == "edgelist" and _has_two_modes(body, pair):
+            cause = "the two columns may count different things, such as people and places"
+            yield Smell(cause, reading._replace(format="bipartite"))
+
+
+def _odd_first_row(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
+    """Names that occur nowhere else are a group of nodes apart from all others, or a header."""
+    edges, top = parsed.edges, body.sample[0]
+    names = [top[end[0]] for end in reading.ends if end[0] < len(top)] or top
+    is_counted = top == list(map(str, range(len(top))))  # pandas' default names
+    is_worded = len(names) > 1 and all(is_word(name) and len(name) > 1 for name in names)
+    own = len(names) - 1
+    if (
+        body.names
+        or reading.header is not None
+        or len(edges) <= own
+        or not (is_worded or is_counted)
+    ):
+        return
+    if np.isin(edges[own:], edges[:own]).any():
+        return
+    shapes = {re.sub(r"\d+", "0", name) for name in names}
+    n_alike = sum(re.sub(r"\d+", "0", label) in shapes for label in parsed.labels)
+    if n_alike <= len(names) if is_worded else not {"2", "3"} & set(parsed.labels) - set(top):
+        mentions = np.bincount(edges.ravel())
+        is_alone = len(edges) >= 10 and not (mentions[edges[own:]] == 1).all(axis=1).any()
+        cause = f"line {body.first_line} could be a header, as {shown(names[0])} occurs only there"
+        yield Smell(cause, reading._replace(header=True), is_alone and is_worded)
+
+
+def _placeholders(reading: Reading, parsed: Parsed) -> Iterator[Smell]:
+    """Labels that stand for no partner, or that are two cells or a remark among numbers."""
+    edges, labels, is_list = parsed.edges, parsed.labels, reading.format == "adjlist"
+    prefix = reading.format == "bipartite"
+    short = ((node, label[prefix:]) for node, label in enumerate(labels) if len(label) <= 5)
+    for node, label in (entry for entry in short if entry[1].lower() in _STAND_INS):
+        if (label == "0" and not is_list) or not len(edges):
+            continue
+        mentions = np.bincount(edges.ravel(), minlength=len(labels))
+        is_hub = mentions[node] == mentions.max() >= 3
+        is_partner = node not in edges[:, 0]
+        cause = f"{shown(label)} is a node of this network, but may stand for no one"
+        if is_no_one(label) and not is_list:
+            # Among codes of two capitals, NA is Namibia.
+            is_code = all(len(other) == len(label) and other.isupper() for other in labels)
+            is_odd = is_partner or node not in edges[:, 1] or are_numbers(labels[:1000])
+            if is_hub or (is_odd and not is_code):
+                is_excuse = (mentions[edges[edges[:, 1] == node, 0]] == 1).any()
+                is_grave = is_partner and not is_code and (is_hub or is_excuse)
+                rival = None if prefix or reading.tie else reading._replace(format="adjlist")
+                yield Smell(cause, rival, is_grave)
+        elif is_hub and is_partner and not lacks_value(label):
+            yield Smell(f"{cause}; if so, write NA in its place")
+    if are_numbers(label.split()[0] for label in labels[:: len(labels) // 1000 + 1]):
+        pattern = re.compile(r"\d+(\s*[#%]|\s+\d+$)")
+        if odd := next(filter(pattern.match, filterfalse(str.isdecimal, labels)), None):
+            yield Smell(f"{shown(odd)} is an odd label among numbers; correct it", None, True)
+
+
+def _zero_ties(body: Body, reading: Reading, pair: Pair, parsed: Parsed) -> Iterator[Smell]:
+    """A table that lists pairs whether or not they are joined says so in another column."""
+    for column in body.columns:
+        name = words(column.name)
+        is_before = column.index < pair.first.index and not column.is_flag
+        if column in pair.columns or column.is_key or is_before or _TIME.fullmatch(name):
+            continue
+        values = {cell: tie_value(cell) for cell in [*column.values, *[""] * bool(column.n_gaps)]}
+        if None in values.values() or 0 not in values.values():
+            continue
+        rows = [*map(frozenset, zip(pair.first.cells, pair.second.cells, strict=True))]
+        tied = {row for row, cell in zip(rows, column.cells, strict=True) if values[cell]}
+        listed = {row for row in rows if len(row) == 2}
+        if tied and len(listed - tied) > len(listed) / 20:
+            is_complete = _lists_all_pairs(parsed)
+            has_zeros = any(not value and not lacks_value(c) for c, value in values.items())
+            if is_complete or (_TIE.fullmatch(name) and has_zeros):
+                cause = f"column {body.titles([column.index])} may say which pairs are not joined"
+                yield Smell(cause, reading._replace(tie=column.index), is_complete and has_zeros)
+
+
+def _lists_all_pairs(parsed: Parsed) -> bool:
+    """Whether the edges join everyone within each group, or all of one side to all of another."""
+    edges, n_nodes = parsed.edges, len(parsed.labels)
+    left, right = (np.bincount(side, minlength=n_nodes) for side in edges.T)
+    mentions = np.sort((left + right)[edges[:: len(edges) // 1000 + 1]])
+    n_crossed = np.count_nonzero(left) * np.count_nonzero(right)
+    is_even = np.mean(mentions[:, 0] >= 0.8 * mentions[:, 1]) > 0.5
+    if len(edges) < 1.5 * n_nodes or not (is_even or len(edges) >= 0.95 * n_crossed):
+        return False
+    from scipy.sparse import csgraph, csr_array
+
+    network = Network.from_edges(edges, n_nodes)
+    links = csr_array(
+        (np.ones(len(network.neighbours), bool), network.neighbours, network.offsets),
+        (n_nodes, n_nodes),
+    )
+    sizes = np.bincount(csgraph.connected_components(links, directed=False)[1])
+    return bool(network.n_edges >= 0.95 * min(int(n_crossed), int(sizes @ (sizes - 1)) // 2))
+
+
+def _has_two_modes(body: Body, pair: Pair) -> bool:
+    """Two lists that each count from 1 share their ids, and are equal as often as by chance."""
+    if not pair.n_shared or not pair.first.is_numeric or named_ends(body.names):
+        return False
+    by_chance = pair.loop_evidence < 0 and pair.n_loops <= 3 * pair.chance_loops + 2
+    fewer, more = sorted((column.values for column in pair.columns), key=len)
+    is_counted = any(fewer == set(counted_labels(len(fewer), first)) for first in (0, 1))
+    are_ids = all(words(column.name).endswith(" id") for column in pair.columns)
+    is_counted |= are_ids and fewer < more
+    is_nested = is_counted and 3 <= len(fewer) <= 0.6 * len(more) and pair.loop_evidence < 2.5
+    # A tree has few parents too, but no more edges than nodes.
+    is_nested &= len(pair.first.cells) > len(more) or body.is_partial
+    if not body.names:
+        return is_nested and by_chance and pair.indices == (0, 1)
+    n_things = sum(bool(_THING.fullmatch(words(column.name))) for column in pair.columns)
+    return by_chance or is_nested or n_things == 1
