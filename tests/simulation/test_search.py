@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import awarenet as an
+from awarenet.simulation.fits import fit
 from awarenet.simulation.question import Plan
 from awarenet.simulation.search import find_window
 from awarenet.simulation.statistics import tally
@@ -91,3 +92,22 @@ def test_the_window_moves_on_when_the_pilot_runs_mislead(truth):
         for _ in range(100):
             tallies = [answer(*probe) for probe in steps.send(tallies)]
     assert min(end.value.value) < truth < max(end.value.value)
+
+
+def test_a_gentle_lopsided_step_is_located_without_bias():
+    """As for SIR: nothing at first, then a share of 1 - 0.4 / β that passes one half at 0.8."""
+    rng, plan, found = np.random.default_rng(1), Plan("beta", "outbreak", 1e-4, 16, 0.5), []
+
+    def answer(value, is_pilot):
+        rho = 1.0 * (rng.random(8 if is_pilot else 160) < (1 - 0.4 / value) * (value > 0.65))
+        return tally([{"rho": rho, "capped": rho < 0}], 0.5)
+
+    for _ in range(60):
+        steps, tallies = find_window(plan), None
+        with pytest.raises(StopIteration) as end:
+            while True:
+                tallies = [answer(*probe) for probe in steps.send(tallies)]
+        values, tallies = zip(*end.value.value.items(), strict=True)
+        found.append(fit("outbreak", np.array(values), np.array(tallies), (1e-4, 16)))
+    assert np.mean([one.value for one in found]) == pytest.approx(0.8, abs=0.025)
+    assert sum(one.low <= 0.8 <= one.high for one in found) >= 48

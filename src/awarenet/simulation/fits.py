@@ -14,11 +14,14 @@ from awarenet.simulation.statistics import (
     STATISTICS,
     Floats,
     jackknife,
+    outbreak_share,
 )
 
 Status = Literal["found", "below range", "above range", "none"]
 
 _CLEAR_FALL = 3  # standard errors; a search looks several times, so two would pass too much noise
+WIDE_STEP = 0.1  # of its window, in the logarithm
+_MANY_RUNS = 100  # per point, to fit a bend
 _WEIGHT_POWER = 6  # a point at 70 % of the peak's height counts about an eighth
 
 
@@ -81,13 +84,45 @@ def side(estimator: Estimator, values: Floats, tallies: Floats) -> Status:
     return "below range" if left < right else "above range"
 
 
+class StepShape(NamedTuple):
+    """How well a window suits the logistic fit, in standard errors of independent runs."""
+
+    rise: float  # the fitted slope
+    misfit: float  # the points' worst distance from the curve
+    distances: Floats  # each point's distance from one half
+
+
+def step_shape(values: Floats, tallies: Floats) -> StepShape:
+    totals = tallies.sum(axis=1)
+    (line,), (information,), design = _logistic(np.log(values), totals[None])
+    runs, fitted = totals[:, COUNT], 1 / (1 + np.exp(-design @ line))
+    # One run more in the variance, so that a stray run on a flank does not count as a misfit.
+    misfits = (totals[:, OUTBREAKS] - runs * fitted) / np.sqrt(runs * fitted * (1 - fitted) + 1)
+    return StepShape(
+        line[1] / math.sqrt(np.linalg.inv(information)[1, 1]),
+        np.abs(misfits).max(),
+        (outbreak_share(totals) - 0.5) * 2 * np.sqrt(runs),
+    )
+
+
 def _half_point(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
-    """Where a logistic curve, fitted by maximum likelihood, passes one half."""
-    centre, width = x.mean(), np.ptp(x)
-    design = np.column_stack([np.ones(len(x)), (x - centre) / width])
+    """Across a wide window a step is seldom symmetric, so the curve may bend if runs are many."""
+    a, b = _logistic(x, totals)[0].T
+    place = -a / np.maximum(b, 1e-9)
+    shares = outbreak_share(totals[0])
+    n_between = ((shares > 0.05) & (shares < 0.95)).sum()
+    if np.ptp(x) > WIDE_STEP and totals[0, :, COUNT].min() >= _MANY_RUNS and n_between > 3:
+        a, b, c = _logistic(x, totals, degree=2)[0].T
+        place = -2 * a / np.maximum(b + np.sqrt(np.maximum(b**2 - 4 * a * c, 0)), 1e-9)
+    return np.clip(x.mean() + np.ptp(x) * place, x[0], x[-1])
+
+
+def _logistic(x: Floats, totals: Floats, degree: int = 1) -> tuple[Floats, Floats, Floats]:
+    """By maximum likelihood: the log odds' coefficients, their information, and the design."""
+    design = np.vander((x - x.mean()) / np.ptp(x), degree + 1, increasing=True)
     # A tenth of a run each way keeps the slope finite when the outcomes separate completely.
     runs, outbreaks = totals[..., COUNT] + 0.2, totals[..., OUTBREAKS] + 0.1
-    line = np.zeros((len(totals), 2))
+    line = np.zeros((len(totals), degree + 1))
     for _ in range(50):
         share = 1 / (1 + np.exp(-line @ design.T))
         information = np.einsum("tp,pi,pj->tij", runs * share * (1 - share), design, design)
@@ -95,7 +130,7 @@ def _half_point(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
         line += step[..., 0]
         if np.abs(step).max() < 1e-9:
             break
-    return np.clip(centre - width * line[:, 0] / np.maximum(line[:, 1], 1e-9), x[0], x[-1])
+    return line, information, design
 
 
 def _heights(estimator: Estimator, totals: Floats) -> Floats:

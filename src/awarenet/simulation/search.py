@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.simulation.fits import side
+from awarenet.simulation.fits import WIDE_STEP, side, step_shape
 from awarenet.simulation.question import Effort, Plan, Probe
-from awarenet.simulation.statistics import STATISTICS, Floats, mean_rho
+from awarenet.simulation.statistics import STATISTICS, Floats, mean_rho, outbreak_share
 
 OCTAVE = 256  # lattice sites per doubling: steps of 0.27 %
 PILOT_NETWORKS = 8
@@ -23,6 +23,10 @@ WINDOW_POINTS = {"outbreak": 6, "variability": 9, "susceptibility": 9}
 # must stay under its noise, which is far less for Δ. A window too narrow for its noise is widened.
 _WINDOW_FLOOR = {"variability": 0.8, "susceptibility": 0.7}
 
+# Of a step, in standard errors: see `fits.StepShape`.
+_CLEAR, _CLEAR_RISE, _MISFIT, _FAR = 2, 5, 3, 6
+_MOST_NARROWINGS = 4
+_LEAST_SPAN = 0.25
 
 Steps = Generator[list[Probe], list[Floats], Any]
 
@@ -36,16 +40,63 @@ def find_window(plan: Plan) -> Generator[list[Probe], list[Floats], dict[float, 
     spacing = max(1, round((last - first) / gaps))
     sites = [first + i * spacing for i in range(gaps)] + [max(last, first + gaps * spacing)]
 
-    window: dict[float, Floats] = {}
-    while values := sorted({scout.value(site) for site in sites} - window.keys()):
-        tallies = yield [Probe(value, Effort.FULL) for value in values]
-        window = dict(sorted((window | dict(zip(values, tallies, strict=True))).items()))
-        status = side(plan.estimator, np.array(list(window)), np.array(list(window.values())))
-        if status != "found":  # the pilot runs misled: move on, as far as the range allows
-            edge, way = (max(sites), 1) if status == "above range" else (min(sites), -1)
+    known: dict[float, Floats] = {}
+    while True:
+        window = yield from _filled(scout, sites, known)
+        values, tallies = np.array(list(window)), np.array(list(window.values()))
+        status = side(plan.estimator, values, tallies)
+        ways = {"above range": [1], "below range": [-1]}.get(status, [])
+        if is_step and not ways and _is_gentle(values, tallies):
+            ways = [-1, 1]
+        # The pilot runs misled: move on, as far as the range allows.
+        for way in ways:
+            edge = max(sites) if way > 0 else min(sites)
             sites += [edge + way * spacing, edge + 2 * way * spacing]
-            spacing += spacing // 2 + 1
+        spacing += spacing // 2 + 1
+        if window.keys() >= set(map(scout.value, sites)):
+            break
+
+    if is_step and status == "found":
+        window = yield from _around_the_middle(scout, window, known)
     return window
+
+
+def _around_the_middle(
+    scout: "_Scout", window: dict[float, Floats], known: dict[float, Floats]
+) -> Steps:
+    """A logistic curve is symmetric, so of a lopsided step only the middle may be fitted."""
+    for _ in range(_MOST_NARROWINGS):
+        values = np.array(list(window))
+        shape = step_shape(values, np.array(list(window.values())))
+        # Across a wide window the step is seldom symmetric, even where the points do not show it.
+        is_wide = np.ptp(np.log(values)) > WIDE_STEP and np.abs(shape.distances).max() > _FAR
+        if shape.misfit < _MISFIT and not is_wide:
+            break
+        first = max(np.flatnonzero(shape.distances < -_CLEAR), default=0)
+        last = min(np.flatnonzero(shape.distances > _CLEAR), default=len(values) - 1)
+        if first > last:
+            break
+        # With no point to drop, more points may show one.
+        count = (
+            2 * len(values) - 1 if last - first + 1 == len(values) else WINDOW_POINTS["outbreak"]
+        )
+        sites = OCTAVE * np.linspace(np.log2(values[first]), np.log2(values[last]), count)
+        window = yield from _filled(scout, [round(site) for site in sites], known)
+    return window
+
+
+def _filled(scout: "_Scout", sites: list[int], known: dict[float, Floats]) -> Steps:
+    """The tallies of full runs at these sites, by ascending value."""
+    values = sorted(set(map(scout.value, sites)))
+    if new := [value for value in values if value not in known]:
+        known.update(zip(new, (yield [Probe(value, Effort.FULL) for value in new]), strict=True))
+    return {value: known[value] for value in values}
+
+
+def _is_gentle(values: Floats, tallies: Floats) -> bool:
+    """Whether the share of outbreaks rises so little across the window that noise could hide it."""
+    shares = outbreak_share(tallies.sum(axis=1))
+    return bool(np.ptp(shares) < _LEAST_SPAN and step_shape(values, tallies).rise < _CLEAR_RISE)
 
 
 class _Scout:
