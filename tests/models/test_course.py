@@ -47,9 +47,22 @@ def test_the_table_says_who_is_infected_and_which_estimator_suits(model, infecte
 
 
 def test_two_contagions_that_nothing_tells_apart_are_asked_about():
-    with pytest.raises(an.AwarenetError, match=r"A \+ B or I \+ B: call the disease's rate beta"):
+    with pytest.raises(an.AwarenetError, match=r"A \+ B or I \+ B: list them under"):
         an.threshold(two_contagions("b"), NETWORK, parameter="b")
     assert two_contagions("b", prevalence="IB").infected_states() == set("IB")
+
+
+def test_a_strain_counts_if_beta_drives_it_or_the_table_says_so_and_is_warned_of_otherwise():
+    def mutating(rate):
+        rules = [("SI", 0.2, "I"), ("SJ", rate, "J"), ("IJ", 0.5), RECOVERS, ("JR", 1)]
+        return table("SIJR", "R", *rules, **{rate: 1})
+
+    assert mutating("beta").infected_states() == set("IJ")
+    assert "J is passed on too" in mutating("b").gauge("b", None, False).cautions[0]
+    told = an.Compartments(**dict(mutating("b")) | {"infected": ["I", "J"]}).replace(b=2)
+    assert (told.infected_states(), told.gauge("b", None, False).cautions) == (set("IJ"), ())
+    with pytest.raises(an.AwarenetError, match="should hold seed_state"):
+        an.Compartments(**dict(told) | {"infected": "J"})
 
 
 def test_the_vaccinated_do_not_count_as_infected_though_they_share_a_state():

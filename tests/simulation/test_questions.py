@@ -13,7 +13,7 @@ from scipy.optimize import brentq
 
 import awarenet as an
 from tests.verification.custom import table
-from tests.verification.graphs import cliques, ring
+from tests.verification.graphs import cliques, ring, with_isolated_nodes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -169,6 +169,7 @@ def test_awareness_that_helps_and_then_harms_has_two_crossings():
             {},
             "no case leads to another",
         ),
+        (an.SIR(beta=1), with_isolated_nodes(REGULAR, 2), {"initial_nodes": 0}, "seed has only 1"),
         (an.RSIS(beta=0.5, alpha=0), REGULAR, {"parameter": "alpha"}, "at every alpha"),
         (an.SEIR(beta=0.2, delta=1), REGULAR, {"parameter": "delta"}, "at no delta"),
     ],
@@ -177,6 +178,14 @@ def test_where_there_is_no_transition_it_says_so_and_why(model, network, options
     with pytest.warns(UserWarning, match=reason):
         found = search(model, network, **options)
     assert (found.status, math.isnan(found.value), found.crossings) == ("none", True, ())
+
+
+@pytest.mark.parametrize(
+    ("options", "truth"),
+    [({"low": 0.44, "high": 0.52}, 0.5), ({"parameter": "mu", "low": 1, "high": 2.3}, 2)],
+)
+def test_a_range_that_cuts_off_the_flanks_of_the_peak_still_finds_it(options, truth):
+    assert quick(an.SIR(beta=1), **options).value == pytest.approx(truth, rel=FINITE_SIZE)
 
 
 def test_a_peak_of_local_outbreaks_is_no_threshold():
@@ -191,6 +200,8 @@ def test_a_peak_of_local_outbreaks_is_no_threshold():
         (table("SI", "I", INFECTS, beta=1), {}, "below range"),
         (an.SIR(beta=0.5), {"parameter": "mu", "low": 3}, "below range"),
         (an.SIR(beta=0.5), {"parameter": "mu", "high": 0.3}, "above range"),
+        (an.SIR(beta=1), {"parameter": "mu", "low": 0.1, "high": 1}, "above range"),
+        (an.SIR(beta=1), {"low": 0.52, "high": 1, "realizations": 3_000}, "below range"),
     ],
 )
 def test_a_threshold_outside_the_range_is_on_the_side_named(model, options, status):

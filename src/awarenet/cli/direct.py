@@ -184,7 +184,7 @@ def threshold(
         from awarenet.figures.quick_look import plot_threshold
 
         labelled = {THEORIES[name].label: value for name, value in theories.items()}
-        curve = _curve(chosen, graph, parameter, found, run)
+        curve = _curve(chosen, graph, found, (low, high), run)
         plot_threshold(curve, found, labelled, f"{model} on {network}", plot)
 
 
@@ -211,19 +211,21 @@ def _warn_of_cap(capped: int, runs: int) -> None:
 
 
 def _curve(
-    model: Model, graph: Network, parameter: str, found: Threshold, run: dict[str, Any]
+    model: Model, graph: Network, found: Threshold, asked: tuple[Any, Any], run: dict[str, Any]
 ) -> Any:
-    """ρ from zero to twice the last threshold, as far as the parameter may go."""
+    """ρ across the range that was `asked` for, or else up to twice the last threshold."""
     import pandas as pd
 
-    domain = model.domain(parameter)
+    parameter, domain = found.parameter, model.domain(found.parameter)
     ends = [one.value for one in found.crossings] or [found.low, found.high]
     centre = max((end for end in ends if 0 < end < math.inf), default=domain.high / 2)
+    last = asked[1] or min(2 * centre, domain.high if math.isinf(domain.upper) else domain.upper)
     rows = []
-    for value in np.linspace(domain.lower, min(2 * centre, domain.upper), _PLOT_POINTS):
+    # The lower bound is left out: a rate of zero often makes another model, such as SI of SIR.
+    for value in np.linspace(asked[0] or domain.lower, last, _PLOT_POINTS)[0 if asked[0] else 1 :]:
         try:
             trial = model.replace(**{parameter: value})
-        except AwarenetError:  # a bound itself may be no valid value, as for the rate 1 / days
+        except AwarenetError:  # nor need the upper one be valid, as for the rate 1 / (1 - p)
             continue
         runs = interface.simulate(trial, graph, realizations=_PLOT_RUNS, progress=True, **run)
         rho = jackknife(mean_rho, tally([{name: runs[name].to_numpy() for name in runs}], 0))

@@ -3,6 +3,7 @@
 Like `search.find_window`, it is a generator of probes.
 """
 
+import math
 from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from awarenet.simulation.question import Effort, Plan, Probe
 from awarenet.simulation.scene import Scene
 from awarenet.simulation.search import Steps, find_window
 from awarenet.simulation.statistics import Floats
-from awarenet.simulation.survey import Bracket, Survey
+from awarenet.simulation.survey import Survey
 
 _GROWTH = 4  # beyond a real transition, epidemics are large within this factor
 _FAR_BEYOND = 3  # a level at which no peak is still to come
@@ -43,21 +44,16 @@ class Findings(NamedTuple):
 
 def find_crossings(scene: Scene) -> Generator[list[Probe], list[Floats], Findings]:
     plan, remarks = scene.plan, list[str]()
-    if plan.domain.is_force:
-        stretch = _Stretch(scene, Bracket(Axis(), plan.low, plan.high), remarks)
-        window, is_found = yield from stretch.search()
-        windows = [window]
-    else:
-        windows, is_found = yield from _surveyed(scene, remarks)
+    windows, is_found = yield from (_scanned if plan.domain.is_force else _surveyed)(scene, remarks)
     if is_found:
         remarks += [text for window in windows for text in _breadth(plan, window)]
-        remarks += scene.cautions()
+        remarks += [*scene.cautions_on_method(), *scene.cautions_on_value()]
     elif obstacle := scene.obstacle():
         remarks = [f"no epidemic is possible: {obstacle}"]
         if scene.network.n_edges:  # without edges, programs rely on "above range"
             windows = [windows[0]._replace(ruling="none")]
     else:
-        remarks += plan.cautions
+        remarks += scene.cautions_on_method()
     return Findings(windows, scene.definition(), remarks)
 
 
@@ -65,76 +61,109 @@ def _breadth(plan: Plan, window: Window) -> Iterator[str]:
     low, *_, high = sorted(map(window.axis.value, window.tallies))
     if plan.estimator != "outbreak" and high > _BROAD * low:
         yield (
-            f"the peak is broad, from {plan.parameter} = {low:.2g} to {high:.2g}: the parameter "
-            "moves the epidemic little, so the bias from finite size can far exceed the interval"
+            f"the peak is broad, from {plan.parameter} = {low:.2g} to {high:.2g}: unless the runs "
+            "are few, the parameter moves the epidemic little, and the bias from finite size can "
+            "far exceed the interval"
         )
+
+
+def _side(plan: Plan, value: float) -> Status:
+    return "below range" if value < plan.low else "above range" if value > plan.high else "found"
+
+
+def _scanned(scene: Scene, remarks: list[str]) -> Steps:
+    """For the force of infection, which has one crossing at most."""
+    plan = scene.plan
+    stretch = _Stretch(scene, Axis(), plan.low, plan.high, remarks)
+    window, value = yield from stretch.search()
+    if value is not None:
+        return [window], True
+
+    # A peak is known by both its flanks, and a range that the user narrowed may cut one off.
+    low, high = min(plan.low, plan.domain.low), max(plan.high, plan.domain.high)
+    cut_ends = {plan.low, plan.high} - {low, high}
+    if any(
+        abs(stretch.levels.get(end, math.inf)) < _FAR_BEYOND
+        for end in cut_ends
+        if plan.estimator != "outbreak"
+    ):
+        wider, value = yield from _Stretch(scene, Axis(), low, high, []).search()
+        if value is not None:
+            remarks.clear()
+            if (side := _side(plan, value)) == "found":
+                return [wider], True
+            window = window._replace(limits=(plan.low, plan.high), ruling=side)
+    return [window], False
 
 
 def _surveyed(scene: Scene, remarks: list[str]) -> Steps:
     plan, survey, windows = scene.plan, Survey(scene), []
     yield from survey.run()
-    name, brackets = plan.parameter, survey.brackets()
-    unclear = survey.near_misses()
-    for bracket in brackets:
-        window, is_found = yield from _Stretch(scene, bracket, []).search()
-        if is_found:
-            windows.append(window)
-        elif not bracket.unclear:
+    name, unclear, sides = plan.parameter, survey.near_misses(), set[Status]()
+    for axis, low, high, near, is_sure in survey.brackets():
+        if _side(plan, near[0]) == _side(plan, near[1]) != "found":
+            sides |= {_side(plan, near[0])} if is_sure else set()
+            continue
+        window, value = yield from _Stretch(scene, axis, low, high, []).search()
+        if value is not None:
+            sides.add(side := _side(plan, value))
+            windows += [window] if side == "found" else []
+        elif is_sure:
+            sides.add("none")
             remarks.append(
-                f"epidemics {'begin' if bracket.axis.sign > 0 else 'end'} near {name} = "
-                f"{bracket.axis.value(1):.2g}, but these runs show no sharp transition there"
+                f"epidemics {'begin' if axis.sign > 0 else 'end'} near {name} = "
+                f"{axis.value(1):.2g}, but these runs show no sharp transition there"
             )
         else:
-            unclear.append(bracket.unclear)
+            unclear.append(near)
     remarks += [
         f"between {name} = {low:.3g} and {high:.3g} the system comes close to its threshold, and "
         "these runs cannot tell whether it crosses; a larger network would"
         for low, high in unclear
+        if low < plan.high and high > plan.low
     ]
     if windows:
         return windows, True
 
-    if not remarks:
-        which = "every" if survey.levels.max() > 0 else "no"
+    asked = {v: tallies for v, tallies in survey.tallies.items() if _side(plan, v) == "found"}
+    levels = list(map(scene.level, asked.values()))
+    if not remarks and (min(levels) > 0 or max(levels) < 0):
+        which = "every" if levels[0] > 0 else "no"
         remarks.append(f"epidemics occur at {which} {name} from {plan.low:.3g} to {plan.high:.4g}")
-    # Only a range that the user narrowed leaves a side on which to look.
-    sides: dict[int, Status] = {}
-    if plan.low > plan.domain.low:
-        sides[-1] = "below range"
-    if plan.high < plan.domain.high * (1 - 1e-3):
-        sides[1] = "above range"
-    way = survey.trend() or (next(iter(sides)) if len(sides) == 1 else 0)
-    is_open = all(bracket.unclear for bracket in brackets)
-    ruling = sides.get(way, "none") if is_open else "none"
-    return [Window(Axis(), (plan.low, plan.high), survey.tallies, ruling)], False
+    if sides >= {"below range", "above range"}:
+        remarks.append("there is a threshold on either side of that range")
+    ruling = sides.pop() if len(sides) == 1 else "none"
+    return [Window(Axis(), (plan.low, plan.high), asked, ruling)], False
 
 
 class _Stretch:
     """The search within one bracket."""
 
-    def __init__(self, scene: Scene, bracket: Bracket, remarks: list[str]) -> None:
-        self.scene, self.axis, self.remarks = scene, bracket.axis, remarks
-        self.low, self.high = sorted(map(self.axis.place, (bracket.low, bracket.high)))
+    def __init__(
+        self, scene: Scene, axis: Axis, low: float, high: float, remarks: list[str]
+    ) -> None:
+        self.scene, self.axis, self.remarks = scene, axis, remarks
+        self.low, self.high = sorted(map(axis.place, (low, high)))
         self.levels: dict[float, float] = {}
 
     def search(self) -> Steps:
-        """The window, and whether it holds a real transition."""
+        """The window, and the value of the real transition that it holds, or None."""
         plan, low = self.scene.plan, self.low
         if plan.estimator != "outbreak":  # a scan among large epidemics would be slow and in vain
             (first,) = yield from self._ask([Probe(low, Effort.GLANCE)])
             if self.levels.pop(low) > _FAR_BEYOND:
-                return Window(self.axis, (low, self.high), {low: first}, "below range"), False
+                return Window(self.axis, (low, self.high), {low: first}, "below range"), None
         while True:
             tallies = yield from self._along(find_window(plan._replace(low=low, high=self.high)))
             window = Window(self.axis, (low, self.high), tallies)
             places = np.array(list(tallies))
             peak = fit(plan.estimator, places, np.array(list(tallies.values())), window.limits)
             if plan.estimator == "outbreak":  # a step speaks for itself
-                return window, peak.status == "found"
+                return window, self.axis.value(peak.value) if peak.status == "found" else None
             if peak.status != "found" or self.scene.obstacle():
                 break
             if (yield from self._grows(peak.value)):
-                return window, True
+                return window, self.axis.value(peak.value)
             self.remarks.append(
                 f"the fluctuations peak at {plan.parameter} = {self.axis.value(peak.value):.3g}, "
                 "but outbreaks stay local there, so that is no threshold"
@@ -151,11 +180,12 @@ class _Stretch:
             side = "above range"
         else:
             self.remarks.append(
-                f"epidemics set in between {plan.parameter} = {self.low:.3g} and {self.high:.3g}, "
-                "but these runs show no peak to place a threshold by; more realizations may"
+                f"outbreaks grow between {plan.parameter} = {self.low:.3g} and {self.high:.3g}, "
+                "but show no peak to place a threshold by. The system may only come close to its "
+                "threshold; more realizations or a larger network would tell"
             )
         ruled = window._replace(limits=(self.low, self.high), ruling=side)
-        return (window if side == peak.status else ruled), False
+        return (window if side == peak.status else ruled), None
 
     def _grows(self, peak: float) -> Steps:
         furthest = min(float(f"{_GROWTH * peak:.3g}"), self.high)

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from awarenet.models.base import EVER_INFECTED
 from awarenet.models.settings import RunSettings
-from awarenet.networks.components import component_sizes, longest_distance
+from awarenet.networks.components import component_sizes, components, longest_distance
 from awarenet.networks.network import Network
 from awarenet.simulation.question import Plan
 from awarenet.simulation.statistics import SQUARES, SUM, Floats, outbreak_share
@@ -20,7 +22,11 @@ class Scene:
     def __init__(self, plan: Plan, network: Network, settings: RunSettings) -> None:
         self.plan, self.network, self.settings = plan, network, settings
         self.n_nodes, self.n_seeds = network.n_nodes, settings.n_seeds(network.n_nodes)
-        self.largest = component_sizes(network)[0]
+        self.largest, self._component = component_sizes(network)[0], "the largest component"
+        if labels := settings.initial_nodes:
+            component = components(network)
+            self.largest = int(np.bincount(component)[component[network.indices(labels)]].max())
+            self._component += " with a seed"
 
     def level(self, tallies: Floats) -> float:
         """Above 1 there are clearly epidemics, and below -1 clearly none."""
@@ -41,7 +47,7 @@ class Scene:
         """Why there can be no epidemic, if so."""
         if self.largest > max(math.sqrt(self.n_nodes), self.n_nodes ** (2 / 3) / 2):
             return self.plan.obstacle
-        return f"the largest component has only {self.largest:,} of {self.n_nodes:,} nodes"
+        return f"{self._component} has only {self.largest:,} of {self.n_nodes:,} nodes"
 
     def definition(self) -> str:
         plan, seeds = self.plan, f"{self.n_seeds:,} seed{'s' * (self.n_seeds > 1)}"
@@ -54,9 +60,9 @@ class Scene:
         runs = "in quasi-stationary runs" if self.settings.quasi_stationary else f"from {seeds}"
         return f"{rule}, {runs}, on {self.n_nodes:,} nodes"
 
-    def cautions(self) -> Iterator[str]:
-        """What makes this estimate differ from the threshold of a large population."""
-        plan, n = self.plan, self.n_nodes
+    def cautions_on_method(self) -> Iterator[str]:
+        """Those that hold even where no threshold was found."""
+        plan = self.plan
         yield from plan.cautions
         if plan.estimator == "outbreak" != plan.usual:
             yield (
@@ -68,8 +74,12 @@ class Scene:
                 f"the estimator {plan.estimator!r} can be far off for this kind of transition; "
                 f"{plan.usual!r} suits it"
             )
+
+    def cautions_on_value(self) -> Iterator[str]:
+        """What makes the estimate differ from the threshold of a large population."""
+        plan, n = self.plan, self.n_nodes
         if self.largest < n / 2:
-            yield f"the largest component has only {self.largest:,} of the {n:,} nodes"
+            yield f"{self._component} has only {self.largest:,} of the {n:,} nodes"
         if plan.estimator == "outbreak":
             return
 

@@ -18,19 +18,27 @@ _MIDDLE = 12  # steps each way from that middle; beyond, and for rates, the valu
 
 
 class Bracket(NamedTuple):
-    """One crossing lies between `low` and `high`, unless the range ends in an `unclear` part."""
+    """One crossing lies between `low` and `high`, and in all likelihood in the part `near` it.
+
+    Unless it `is_sure`, the surveyed range ends in that part, and may end before the crossing.
+    """
 
     axis: Axis
     low: float
     high: float
-    unclear: tuple[float, float] | None = None
+    near: tuple[float, float]
+    is_sure: bool
 
 
 class Survey:
+    """It looks beyond a range that the user narrowed, to know on which side a threshold lies."""
+
     def __init__(self, scene: Scene) -> None:
         self.scene, plan = scene, scene.plan
         self.axis = Axis(plan.domain.lower, plan.domain.upper)
-        self.values = self._values(plan.low, plan.high)
+        asked = self._values(plan.low, plan.high)
+        whole = self._values(min(plan.low, plan.domain.low), max(plan.high, plan.domain.high))
+        self.values = sorted({*asked, *(v for v in whole if not plan.low <= v <= plan.high)})
         self.tallies: dict[float, Floats] = {}
         self.levels = np.zeros(len(self.values))
 
@@ -95,8 +103,8 @@ class Survey:
         is_sure = bool(min(abs(levels[0]), abs(levels[-1])) > 1)
         target = 0 if is_sure else (rising[0] + rising[-1]) / 2
         axis = self.axis._replace(centre=float(np.interp(target, rising, odds)), sign=sign)
-        unclear = None if is_sure else (self.values[left], self.values[right])
-        return Bracket(axis, self.values[low], self.values[high], unclear)
+        near = self.values[max(left - 1, 0)], self.values[min(right + 1, len(self.values) - 1)]
+        return Bracket(axis, self.values[low], self.values[high], near, is_sure)
 
     def near_misses(self) -> list[tuple[float, float]]:
         """Where the level is unclear, though no crossing was bracketed."""
@@ -105,8 +113,3 @@ class Survey:
             return [(self.values[0], self.values[-1])]
         gaps = ((a, b) for run in stretches for a, b in pairwise(run) if self._comes_close(a, b))
         return [(self.values[a], self.values[b]) for a, b in gaps]
-
-    def trend(self) -> int:
-        """1 if the level is clearly nearer to zero at the high end, and -1 if at the low end."""
-        left, _, right = (np.abs(part).mean() for part in np.array_split(self.levels, 3))
-        return int(np.sign(left - right)) if abs(left - right) > 0.25 else 0

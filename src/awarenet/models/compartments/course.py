@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -76,6 +76,21 @@ class Course:
         others = (t for t in self.transitions if t.old not in self.infected)
         return [t for t in others if not t.by or not self.infected >= set(t.by)]
 
+    def offshoots(self) -> dict[Transition, States]:
+        """Other contagions that the infected turn into, and that shield from the infection.
+
+        Each is given by how it is passed on. It may be a second strain, or the news of the first.
+        """
+        exposed = {t.old for t in self.infections}
+        others = self.after - self.infected - exposed - {self.diagram.states[0]}
+        moves = [(t.old, t.new) for t in self.transitions if {t.old, t.new} <= others]
+        found = {}
+        for t in (t for t in self.transitions if t.old in exposed and t.new in others):
+            onward = _reached([t.new], moves)
+            if carriers := frozenset(s for s in onward if _reached([s], moves) & set(t.by)):
+                found[t] = carriers
+        return found
+
     def listed(self, states: Iterable[str]) -> tuple[str, ...]:
         return tuple(sorted(states, key=self.diagram.states.index))
 
@@ -87,6 +102,8 @@ class Course:
 def course_of(diagram: Diagram, idle: frozenset[Transition] = frozenset()) -> Course:
     """Without the `idle` transitions, whose rate is zero."""
     transitions = _possible(diagram, [t for t in diagram.transitions if t not in idle])
+    if diagram.infected:
+        return Course(diagram, transitions, frozenset(diagram.infected))
     from_outside = _reached(diagram.states[:1], [(t.old, t.new) for t in transitions if not t.by])
     by_contact = [t for t in transitions if t.by or t.old not in from_outside]
 
@@ -100,15 +117,25 @@ def course_of(diagram: Diagram, idle: frozenset[Transition] = frozenset()) -> Co
         if not any(course.infected >= one.infected for one in spreading) and course.can_spread:
             spreading.append(course)
     if not spreading:
-        return candidates[0]
+        return _with_strains(candidates[0])
 
     # Seeds may carry two contagions, a disease and the news of it. β marks the disease.
-    by_beta = [
-        c for c in spreading if any("beta" in re.findall(NAME, t.rate) for t in c.infections)
-    ]
+    by_beta = [c for c in spreading if any(map(_has_beta, c.infections))]
     likely = by_beta or spreading
     first, *rivals = [c for c in likely if c.infected == set(diagram.prevalence)] or likely
-    return Course(diagram, transitions, first.infected, tuple(c.infected for c in rivals))
+    disease = _with_strains(first)
+    others = (c.infected for c in rivals if not c.infected <= disease.infected)
+    return replace(disease, rivals=tuple(others))
+
+
+def _has_beta(transition: Transition) -> bool:
+    return "beta" in re.findall(NAME, transition.rate)
+
+
+def _with_strains(course: Course) -> Course:
+    while strains := [states for t, states in course.offshoots().items() if _has_beta(t)]:
+        course = replace(course, infected=course.infected.union(*strains))
+    return course
 
 
 def _reached(start: Iterable[str], steps: list[tuple[str, str]]) -> States:

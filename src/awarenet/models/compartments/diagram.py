@@ -1,9 +1,9 @@
 """A continuous-time model as data: states, and the transitions between them."""
 
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from awarenet.errors import AwarenetError, suggest
 from awarenet.models.compartments.rates import evaluate
@@ -35,7 +35,18 @@ class Transition(Spec):
         return value
 
 
-class Diagram(Spec):
+class NamesInfected(Spec):
+    """A table may say which of its states are `infected`, where that cannot be told from it."""
+
+    infected: Names = ()
+
+    @model_serializer(mode="wrap")
+    def _dump(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """Left out unless given, since dumps name the random streams and the stored cells."""
+        return {key: value for key, value in dump(self).items() if key != "infected" or value}
+
+
+class Diagram(NamesInfected):
     """Nodes start in the first state, and seeds in `seed_state`. ρ is the share in `prevalence`."""
 
     states: Annotated[Names, Field(min_length=2, max_length=MAX_STATES)]
@@ -51,11 +62,15 @@ class Diagram(Spec):
             if self.states.count(state) > 1:
                 raise ValueError(f"the state {state!r} is listed twice")
         used = [name for t in self.transitions for name in (t.old, t.new, *t.by)]
-        for name in (*used, self.seed_state, *self.prevalence):
+        for name in (*used, self.seed_state, *self.prevalence, *self.infected):
             if name not in self.states:
                 raise ValueError(f"unknown state {name!r}; {suggest(name, self.states)}")
         if self.seed_state == self.states[0]:
             raise ValueError("seed_state must differ from the first state, where all others start")
+        if self.infected and (
+            self.seed_state not in self.infected or self.states[0] in self.infected
+        ):
+            raise ValueError("infected: it should hold seed_state, and not the first state")
         for transition in self.transitions:
             if transition.old == transition.new:
                 raise ValueError(f"a transition from {transition.old} to itself changes nothing")

@@ -11,7 +11,7 @@ from awarenet.errors import AwarenetError, suggest
 from awarenet.models.base import Domain, Estimator, Gauge, Model, Runner
 from awarenet.models.compartments import pace
 from awarenet.models.compartments.course import Course, course_of
-from awarenet.models.compartments.diagram import Diagram, Transition
+from awarenet.models.compartments.diagram import Diagram, NamesInfected, Transition
 from awarenet.models.compartments.rates import NAME, evaluate
 from awarenet.models.settings import LONGEST, RunSettings
 from awarenet.networks.network import Network
@@ -139,12 +139,13 @@ class ContinuousModel(Model):
         return 2e-6 + 1.4e-7 * n_nodes * changes
 
 
-class Compartments(ContinuousModel):
+class Compartments(ContinuousModel, NamesInfected):
     """Any continuous-time compartment model.
 
     `transitions` are mappings with `from`, `to` and `rate`, and with `by` where neighbours in those
     states induce them. A rate is a number or arithmetic on the names in `parameters`. Nodes start
     in the first of `states` and seeds in `seed_state`; ρ is the share of nodes in `prevalence`.
+    Which states are `infected` is worked out from the transitions, unless it is given.
     """
 
     name = "compartments"

@@ -86,7 +86,7 @@ def gauge_of(
         sets = " or ".join(_named(course, states) for states in (course.infected, *course.rivals))
         raise AwarenetError(
             f"the seeds carry two contagions, so the infected could be {sets}: "
-            "call the disease's rate beta, and use that name in no other contagion"
+            "list them under the model's key `infected`"
         )
     settles = course.is_endemic and not course.leaves_a_trace
     usual: Estimator = "susceptibility" if settles or is_stationary else "variability"
@@ -162,6 +162,12 @@ def _cautions(course: Course, from_one_case: bool) -> list[str]:
     first, cautions = course.diagram.states[0], []
     exposed = {t.old for t in course.infections}
     landings = {t.new for t in course.transitions if t.old in course.infected} - course.infected
+    if not course.diagram.infected and (offshoots := set().union(*course.offshoots().values())):
+        return [
+            f"{_named(course, offshoots)} is passed on too, but was not counted as infection. "
+            "If it is a strain of the disease, or to confirm that it is not, list the infected "
+            "states under the model's key `infected`"
+        ]
     for t in course.imports[:1]:
         cautions.append(
             f"infection also arises without contact ({t.old} → {t.new}), which rounds off the "
