@@ -30,8 +30,12 @@ experiments:
     run:
       initial_fraction: 0.1
       quasi_stationary: {relax: {quick: 20, paper: 40}, average: {quick: 30, paper: 60}}
-    realizations: {quick: 1, paper: 100}
-    threshold: {low: 0.04, high: 2, realizations: {quick: 1, paper: 100}}
+    realizations: {quick: 1, full: 3, paper: 100}
+    threshold:
+      low: 0.04
+      high: 2
+      realizations: {quick: 1, full: 20, paper: 100}
+      precision: {quick: null, full: 0.015}
     theory: mean_field
   sauis_protection:
     <<: *sauis

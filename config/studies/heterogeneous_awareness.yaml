@@ -18,8 +18,9 @@ symbols:
 model: {name: rsis, mu: 0.1, epsilon: 0.6, q0: 0.8, c: 0.05}
 network: {kind: scale_free, nodes: {smoke: 400, quick: 10000}, mean_degree: 8}
 run: {initial_fraction: 0.1, max_time: 10000}
-networks: {smoke: 2, quick: 8, paper: 10}
+networks: {smoke: 2, quick: 8, full: 40, paper: 10}
 realizations: {smoke: 3, quick: 3, paper: 50}
+precision: {quick: null, full: 0.05}
 
 experiments:
   uncorrelated:
@@ -33,7 +34,11 @@ experiments:
       beta: {from: 0.024, to: 0.046, points: {smoke: 3, quick: 12, paper: 45}}
     networks: &many {smoke: 2, quick: 8, paper: 100}
     realizations: {smoke: 3, quick: 3, paper: 5}
-    threshold: &thorough {low: 0.015, high: 0.08, realizations: {smoke: 3, quick: 3, paper: 2000}}
+    threshold:
+      low: 0.015
+      high: 0.08
+      realizations: {smoke: 3, quick: 3, paper: 2000}
+      precision: &fine {quick: null, full: 0.005}
 
   # Not in the paper, where γα moves the mean of α along with its spread.
   fixed_mean:
@@ -41,13 +46,14 @@ experiments:
     awareness: {correlation: 0, mean: {smoke: 0.4, quick: 0.13}}
     sweep: {awareness.exponent: *exponents}
     networks: *many
-    threshold: &search {low: 0.015, high: 0.08}
+    threshold: &search {low: 0.015, high: 0.08, precision: *fine}
 
   evolution:
     model: {beta: 0.04}
     awareness: {correlation: 0}
     sweep: {network.exponent: [2.1, 4], awareness.exponent: [2.1, 4]}
     realizations: {smoke: 3, quick: 12, paper: 50}
+    precision: null # it would judge a time series by its end alone
     run:
       max_time: 1000
       times:
@@ -77,7 +83,7 @@ experiments:
     run: {max_time: {smoke: 50, quick: 1000}}
     networks: {smoke: 2, quick: 8, paper: 50} # draws of awareness
     realizations: {smoke: 2, quick: 4, paper: 10}
-    threshold: {low: 0.001, high: 0.3, outbreak_size: 0.1}
+    threshold: {low: 0.001, high: 0.3, outbreak_size: 0.1, precision: {quick: null, full: 0.02}}
     cases:
       OpenFlights:
         network: {dataset: openflights}

@@ -44,7 +44,7 @@ experiments:
         smoke: [0.05, 0.2, 0.5]
         quick: [0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.065, 0.08, 0.1, 0.125, 0.16, 0.2, 0.25, 0.32, 0.4, 0.5, 0.6]
         paper: {from: 0.005, to: 0.6, step: 0.005}
-    realizations: {smoke: 4, quick: 40, paper: 100}
+    realizations: {smoke: 4, quick: 40, full: 25, paper: 100}
     threshold: &search {low: 0.01, high: 1, realizations: {smoke: 20, quick: 100, paper: 100}}
 
   # The paper gives no grid or count for this one.
@@ -88,12 +88,14 @@ experiments:
     run: {times: [{from: 0, to: 100, step: 4}, {from: 100, to: 300, step: 8}]}
 
   against_beta: &against_beta
+    precision: &fine {quick: null, full: 0.005}
     model: {alpha: 0.5}
     sweep:
       network.exponent: &crossing {smoke: [2.1, 4], quick: [2.1, 2.4, 3.1, 4]}
       beta: &betas {from: 0.04, to: 0.3, step: {smoke: 0.13, quick: 0.01, paper: 0.005}}
 
   against_alpha:
+    precision: *fine
     model: {beta: 0.2}
     sweep:
       network.exponent: *crossing
@@ -103,6 +105,7 @@ experiments:
         paper: {from: 0, to: 1, step: 0.01}
 
   against_exponent:
+    precision: *fine
     sweep:
       network.exponent:
         smoke: [2.1, 4]

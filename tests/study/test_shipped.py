@@ -24,7 +24,7 @@ def studies(scale, folder):
     return {name: load_study(path, config) for name, path in config.study_files().items()}
 
 
-@pytest.mark.parametrize("scale", ["quick", "paper"])
+@pytest.mark.parametrize("scale", ["quick", "full", "paper"])
 def test_the_shipped_parameters_are_the_published_ones(scale, tmp_path):
     for study in studies(scale, tmp_path).values():
         claimed = {s.experiment for c in study.keys.claims.values() for s in c.measure.selections()}
@@ -61,3 +61,12 @@ def test_every_key_is_documented():
     specs += [displays.Figure, displays.Panel, displays.Measure, displays.Claim, displays.Mark]
     keys = {field.alias or name for spec in specs for name, field in spec.model_fields.items()}
     assert {key for key in keys if f"`{key}`" not in manual} == set()
+
+
+def test_full_scale_has_the_papers_sizes_and_grids(tmp_path):
+    full, paper = studies("full", tmp_path), studies("paper", tmp_path)
+    for name, study in paper.items():
+        for experiment, cases in study.experiments.items():
+            for own, theirs in zip(full[name].experiments[experiment], cases, strict=True):
+                assert own.axes == theirs.axes
+                assert own.fixed_parameters() == theirs.fixed_parameters()

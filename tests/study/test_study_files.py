@@ -110,7 +110,9 @@ def test_aliases_that_unfold_hugely_are_refused(load):
         load("\n".join(["a0: &a0 x", *levels]))
 
 
-@pytest.mark.parametrize(("scale", "expected"), [("smoke", 7), ("quick", 7), ("paper", 90)])
+@pytest.mark.parametrize(
+    ("scale", "expected"), [("smoke", 7), ("quick", 7), ("full", 90), ("paper", 90)]
+)
 def test_a_scale_that_is_left_out_takes_after_quick(load, scale, expected):
     study = load(replaced(realizations="{quick: 7, paper: 90}"), scale=scale)
     assert {task.realizations for task in study.tasks} == {expected}
@@ -182,7 +184,7 @@ def test_a_donation_rule_is_known_by_its_code_and_not_its_comments(load, tmp_pat
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        ({"scale": "huge"}, "scale: should be 'smoke', 'quick' or 'paper'"),
+        ({"scale": "huge"}, "scale: should be 'smoke', 'quick', 'full' or 'paper'"),
         ({"sede": 2}, "did you mean 'seed'?"),
         ({"studies": ["resource_sys"]}, "did you mean 'resource_sis'?"),
         ({"studies": ["a; rm b.yaml"]}, "goes into paths"),

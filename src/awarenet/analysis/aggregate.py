@@ -1,6 +1,7 @@
 """Turns a study's cells into its tables: results.h5."""
 
 import json
+import logging
 from collections import defaultdict
 from typing import Any
 
@@ -8,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from awarenet.analysis.columns import DEVIATIONS, estimate_columns, for_people
-from awarenet.analysis.points import PointTable
+from awarenet.analysis.points import PRECISION, PointTable, precision_shortfall
 from awarenet.analysis.windows import window_rows
 from awarenet.batches.engine import Engine
 from awarenet.batches.graphs import network_of
 from awarenet.batches.scripts import Predictions
 from awarenet.output import as_csv, write_text
 from awarenet.simulation.crossings import Findings
+from awarenet.simulation.precision import Limit
 from awarenet.simulation.question import Search
 from awarenet.simulation.runs import Runs
 from awarenet.simulation.series import series_table
@@ -26,6 +28,8 @@ from awarenet.study.plan import plan_batches
 from awarenet.study.study import Study
 from awarenet.study.tasks import SearchTask, SweepTask, Task, TheoryTask
 from awarenet.theory.registry import PARAMETER
+
+log = logging.getLogger(__name__)
 
 
 def aggregate(study: Study, paths: Paths) -> None:
@@ -41,6 +45,9 @@ def aggregate(study: Study, paths: Paths) -> None:
         for name, collector in collectors.items()
         for kind, table in collector.tables().items()
     }
+    for name in collectors:
+        if shortfall := precision_shortfall(tables.get(f"{name}/points", pd.DataFrame())):
+            log.warning("%s, %s: %s", study.name, name, shortfall)
     about = {
         "study": study.name,
         "scale": paths.config.scale,
@@ -92,7 +99,7 @@ class _Collector:
 
     def add(self, task: Task, result: Any) -> None:
         if isinstance(task, SweepTask):
-            self._add_sweep(task, result)
+            self._add_sweep(task, *result)
         elif isinstance(task, SearchTask):
             self._add_search(task, *result)
         else:
@@ -119,18 +126,26 @@ class _Collector:
             tables[kind] = table[[*first, *(name for name in table if name not in first)]]
         return tables
 
-    def _add_point(self, task: Task, labels: dict[str, Any], source: str, runs: list[Runs]) -> None:
+    def _add_point(
+        self,
+        task: Task,
+        labels: dict[str, Any],
+        source: str,
+        runs: list[Runs],
+        limit: Limit | None = None,
+    ) -> None:
         nodes = network_of(self.paths, task.point.ensemble, 0).n_nodes
         row = labels | {"source": source, "nodes": nodes, "networks": len(runs)}
+        row |= {PRECISION: limit} if limit else {}
         search = self.cases[task.labels.get("case")].search or Search()
         self.points.add(row, runs, search.outbreak_size)
 
-    def _add_sweep(self, task: SweepTask, per_network: list[Runs]) -> None:
+    def _add_sweep(self, task: SweepTask, per_network: list[Runs], limit: Limit | None) -> None:
         for replica, runs in enumerate(per_network):
             place = {"point": len(self.points), "network": replica}
             columns = {name: np.full(len(runs), value, np.int32) for name, value in place.items()}
             self.blocks["runs"].append(columns | runs.outcomes)
-        self._add_point(task, task.labels, "sweep", per_network)
+        self._add_point(task, task.labels, "sweep", per_network, limit)
         if times := task.point.settings.times:
             table, deviations = series_table(task.point.model, times, per_network)
             spread = {name + DEVIATIONS: list(values) for name, values in deviations.items()}

@@ -12,7 +12,19 @@ from awarenet.simulation import statistics
 from awarenet.simulation.runs import Runs
 from awarenet.simulation.statistics import CAPPED, COUNT, Floats, group_sums, jackknife, tally
 
+PRECISION = "rho_precision"  # a column, where a study asks for one
 _TALLIED = CAPPED + 1
+
+
+def precision_shortfall(points: pd.DataFrame) -> str:
+    """How many points missed the precision and why, if any did."""
+    limits = list(points.get(PRECISION, []))
+    causes = [
+        f"{limits.count(limit):,} need more {limit}"
+        for limit in ("realizations", "networks")
+        if limit in limits
+    ]
+    return f"not all points reached the precision: {' and '.join(causes)}" if causes else ""
 
 
 class PointTable:

@@ -8,11 +8,12 @@ import numpy as np
 
 from awarenet.batches.graphs import first_network
 from awarenet.batches.work import Need
-from awarenet.simulation.crossings import find_crossings
-from awarenet.simulation.question import Effort
+from awarenet.simulation.crossings import Findings, find_crossings
+from awarenet.simulation.precision import point_margins, threshold_margins
+from awarenet.simulation.question import Effort, Plan
 from awarenet.simulation.runs import Runs
 from awarenet.simulation.scene import Scene
-from awarenet.simulation.statistics import tally
+from awarenet.simulation.statistics import Floats, tally
 from awarenet.study.paths import Paths
 from awarenet.study.tasks import SearchTask, SweepTask, Task, TheoryTask
 from awarenet.theory.registry import PARAMETER
@@ -36,23 +37,62 @@ def script_of(task: Task, paths: Paths) -> Script:
 
 
 def _sweep(task: SweepTask) -> Script:
-    """Returns the runs per network."""
-    replicas = range(task.point.ensemble.replicas)
-    return (yield [Need(task.point, replica, task.realizations) for replica in replicas])
+    """Returns the runs per network, and how the precision fared if there is one."""
+    replicas, count = range(task.point.ensemble.replicas), task.first_count()
+    while True:
+        per_network = yield [Need(task.point, replica, count) for replica in replicas]
+        if not task.precision:
+            return per_network, None
+        margins = point_margins([runs.outcomes for runs in per_network])
+        if limit := margins.limit(task.precision, count == task.realizations):
+            return per_network, limit
+        count = min(task.realizations, margins.next_count(task.precision, count))
 
 
 def _search(task: SearchTask, paths: Paths) -> Script:
-    """Returns the findings, and the runs per network at each value that was tried."""
+    """Returns the findings, and the runs per network at each value of their windows."""
+    count, plan = task.first_count(), task.plan
+    while True:
+        findings, runs_at = yield from _search_with(task, paths, count)
+        if not task.precision:
+            return findings, runs_at
+        margins = threshold_margins(plan.estimator, findings, _by_run(plan, findings, runs_at))
+        if math.isinf(margins.reported):  # there is no threshold to narrow down
+            return findings, runs_at
+        if limit := margins.limit(task.precision, count == task.realizations):
+            if limit != "met":
+                findings.cautions.append(
+                    f"the precision of {task.precision:g} was not reached; it takes more {limit}"
+                )
+            return findings, runs_at
+        count = min(task.realizations, margins.next_count(task.precision, count))
+
+
+def _by_run(plan: Plan, findings: Findings, runs_at: dict[float, list[Runs]]) -> Findings:
+    """The same findings, in groups that do not differ in their networks."""
+
+    def regrouped(value: float) -> Floats:
+        return np.sum([tally([runs.outcomes], plan.outbreak_size) for runs in runs_at[value]], 0)
+
+    windows = [
+        w._replace(tallies={place: regrouped(w.axis.value(place)) for place in w.tallies})
+        for w in findings.windows
+        if not w.ruling
+    ]
+    return findings._replace(windows=windows or findings.windows)
+
+
+def _search_with(task: SearchTask, paths: Paths, count: int) -> Script:
     plan, network = task.plan, first_network(paths, task.point.ensemble)
     steps = find_crossings(Scene(plan, network, task.point.settings))
     runs_at: dict[float, list[Runs]] = {}
     probes, efforts = next(steps), dict[float, Effort]()
     while True:
         points = [task.point.at(plan.parameter, value) for value, _ in probes]
-        sizes = [task.size(effort) for _, effort in probes]
+        sizes = [task.size(effort, count) for _, effort in probes]
         answers = yield [
-            Need(point, replica, count, is_critical=True)
-            for point, (replicas, count) in zip(points, sizes, strict=True)
+            Need(point, replica, each, is_critical=True)
+            for point, (replicas, each) in zip(points, sizes, strict=True)
             for replica in range(replicas)
         ]
         tallies, remaining = [], iter(answers)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from awarenet.analysis.aggregate import stacked
 from awarenet.analysis.claims import AGREEMENT, CONFIDENCE, LEAST_EFFECT
+from awarenet.analysis.points import precision_shortfall
 from awarenet.analysis.results import Results
 from awarenet.networks.datasets import DATASETS
 from awarenet.output import write_text
@@ -111,7 +112,10 @@ def _experiment(results: Results, name: str) -> dict[str, Any]:
         "per_point": sorted(set(points["runs"])),
         "capped": int(points["capped"].sum()),
         "estimators": _distinct(thresholds, "threshold_definition"),
-        "warnings": _distinct(thresholds, "threshold_warnings")[:_MOST_WARNINGS],
+        "warnings": [
+            *filter(None, [precision_shortfall(points)]),
+            *_distinct(thresholds, "threshold_warnings")[:_MOST_WARNINGS],
+        ],
         "shared": shared,
         "cases": {label: texts for label, texts in own.items() if texts},
     }

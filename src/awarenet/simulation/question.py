@@ -14,6 +14,8 @@ from awarenet.spec import Count, Number, Positive, Rate, Spec
 _NARROWEST = 1.05  # of high / low
 _MARGIN = 1e-4  # a survey keeps this share of the valid range away from its ends
 
+Precision = Annotated[Number, Field(ge=1e-5, lt=1)]
+
 
 class Effort(IntEnum):
     """How many runs a value gets. Only the full number depends on what the user asks for."""
@@ -67,6 +69,7 @@ class Search(Spec):
     high: Positive | None = None
     outbreak_size: Annotated[Number, Field(ge=0, lt=1)] = 0.5
     realizations: Count | None = None
+    precision: Precision | None = None
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

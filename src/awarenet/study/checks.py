@@ -55,6 +55,11 @@ def check_counts(study: "Study") -> None:
             case.parameter in case.axes and any(THEORIES[name].curve for name in case.theories())
         ),
         "realizations": lambda case: case.first_point()[1] or case.search,
+        "precision": lambda case: (
+            not case.keys.precision
+            or case.first_point()[1]
+            or (case.search and not case.search.precision)
+        ),
         "networks": lambda case: (
             case.first_point()[1]
             or case.search

@@ -10,7 +10,7 @@ from awarenet.errors import AwarenetError, suggest
 from awarenet.spec import explained
 from awarenet.text import read_text
 
-Scale = Literal["smoke", "quick", "paper"]
+Scale = Literal["smoke", "quick", "full", "paper"]
 SCALES: tuple[Scale, ...] = get_args(Scale)
 
 MAX_BYTES = 1_000_000
@@ -58,7 +58,7 @@ class _Resolver:
             return [self.resolve(item, place) for item in node]
         if not isinstance(node, dict):
             return node
-        if self.scale and place and node.keys() & set(SCALES):
+        if self.scale and place and node.keys() & set(SCALES) - {"full"}:  # a case may be named so
             return self.resolve(self._for_scale(node, place.rstrip(".")), place)
         resolved = {}
         for key, value in node.items():
@@ -71,5 +71,13 @@ class _Resolver:
         for key in node:
             if key not in SCALES:
                 raise AwarenetError(f"{place}: unknown scale {key!r}; {suggest(key, SCALES)}")
-        # A scale that is left out takes after `quick`, or else after the one that is given.
-        return next(node[key] for key in (self.scale, "quick", "paper", "smoke") if key in node)
+        # A scale that is left out takes after `quick`, or else after the one that is given. Only
+        # `full` turns to `paper` first, whose sizes and grids it shares.
+        order = (
+            self.scale,
+            "paper" if self.scale == "full" else "quick",
+            "quick",
+            "paper",
+            "smoke",
+        )
+        return next(node[key] for key in order if key in node)

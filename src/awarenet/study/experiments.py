@@ -18,7 +18,7 @@ from awarenet.models.base import Model
 from awarenet.models.settings import INITIAL_KEYS, RunSettings
 from awarenet.networks.awareness import PowerLawAwareness
 from awarenet.simulation.interface import MAX_REALIZATIONS
-from awarenet.simulation.question import Effort, Plan, Search
+from awarenet.simulation.question import Effort, Plan, Precision, Search
 from awarenet.spec import Count, Integer, Spec, explained
 from awarenet.study.config import Config
 from awarenet.study.ensembles import Ensemble, parse_awareness, parse_source
@@ -29,6 +29,8 @@ from awarenet.theory.registry import PARAMETER, theories_for, theory_named
 
 SECTIONS = ("model", "network", "awareness", "run")
 MAX_CELLS = 20_000_000
+# With a precision and no `realizations`: runs per point; a search's, as a multiple of its usual.
+_MOST_RUNS, _MOST_TIMES_USUAL = 100_000, 100
 _WHOLE_NUMBERS = {f"network.{key}" for key in ("nodes", "degree", "min_degree", "max_degree")}
 _WHOLE_NUMBERS |= {"run.initial_count"}
 _FRESH_START = {"name", "kind", "file", "dataset"}  # a section with one of these inherits nothing
@@ -41,6 +43,7 @@ class Layer(Spec):
     run: dict[str, Any] = Field(default_factory=dict)
     sweep: dict[str, Any] = Field(default_factory=dict)
     realizations: Annotated[Count, Field(le=MAX_REALIZATIONS)] = 100
+    precision: Precision | None = None
     networks: Annotated[Count, Field(le=10_000)] = 1
     threshold: bool | dict[str, Any] = False
     theory: bool | str | tuple[str, ...] = False
@@ -198,9 +201,12 @@ class Case:
                     yield self._theory_task(name, labels, point, line)
 
     def _sweep_tasks(self, labels: Labels, point: Point, line: tuple[float, ...]) -> Iterator[Task]:
+        count, precision = self.keys.realizations, self.keys.precision
+        if precision and "realizations" not in self.keys.model_fields_set:
+            count = math.ceil(_MOST_RUNS / point.ensemble.replicas)
         for here in [point.at(self.parameter, value) for value in line] or [point]:
             along = {name: v for name, v in here.model.numbers().items() if name == self.parameter}
-            yield SweepTask(labels | along, here, self.keys.realizations)
+            yield SweepTask(labels | along, here, count, precision)
 
     def _search_task(self, search: Search, labels: Labels, values: dict[str, float]) -> SearchTask:
         point = self._point(values)[0]
@@ -210,13 +216,16 @@ class Case:
         point = Point(model, point.ensemble, point.awareness, settings)
         replicas, n_nodes = point.ensemble.replicas, point.ensemble.size[0]
         usual = math.ceil(plan.runs(Effort.FULL, point.settings, n_nodes) / replicas)
-        stated = self.keys.realizations if "realizations" in self.keys.model_fields_set else usual
+        precision = search.precision or self.keys.precision
+        stated = usual * (_MOST_TIMES_USUAL if precision else 1)
+        if "realizations" in self.keys.model_fields_set:
+            stated = self.keys.realizations
         if plan.estimator != "outbreak":  # what suffices for a mean is far too few for a variance
             stated = max(stated, usual)
         realizations = search.realizations or stated
         if realizations * replicas < (least := plan.least_runs(settings)):
             raise AwarenetError(f"it needs {least} or more runs per value; raise realizations")
-        return SearchTask(labels, point, plan, realizations)
+        return SearchTask(labels, point, plan, realizations, precision)
 
     def _theory_task(
         self, name: str, labels: Labels, point: Point, line: tuple[float, ...]

@@ -89,7 +89,7 @@ class Study:
             sections = case.fixed_parameters()
             for key in ("times", "quasi_stationary"):
                 sections["run"].pop(key, None)
-            search = case.search and case.search.model_dump(exclude={"realizations"})
+            search = case.search and case.search.model_dump(exclude={"realizations", "precision"})
             physics.append([case.label, sections, sorted(case.axes), search])
         return "p" + digest(physics, 7)  # the letter keeps YAML from reading it as a number
 

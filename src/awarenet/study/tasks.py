@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from awarenet.hashing import code_digest
+from awarenet.simulation.precision import least_runs, on_ladder
 from awarenet.simulation.question import Effort, Plan
 from awarenet.simulation.search import PILOT_NETWORKS, WINDOW_POINTS
 from awarenet.study.points import Point
@@ -13,19 +14,36 @@ from awarenet.theory.registry import THEORIES, theory_version
 Labels = dict[str, Any]  # the task's place in its experiment: its case and swept values
 
 CELL_SECONDS = 5e-4  # to make a cell's tables and store its results
+# To guess what a precision costs: the spread of ρ between plain and between quasi-stationary runs,
+# and the relative margin of a search with the usual number of runs.
+_USUAL_SPREAD = (0.2, 0.005)
+_USUAL_MARGIN = {"outbreak": 0.005, "variability": 0.02, "susceptibility": 0.03}
 
 
 @dataclass(frozen=True, eq=False)
 class SweepTask:
     labels: Labels
     point: Point
-    realizations: int  # per network
+    realizations: int  # per network; with a precision, the most
+    precision: float | None = None
+
+    def first_count(self) -> int:
+        if not self.precision:
+            return self.realizations
+        least = least_runs(self.precision, bool(self.point.settings.quasi_stationary))
+        return min(self.realizations, on_ladder(least / self.point.ensemble.replicas))
 
     def version(self) -> list[Any]:
-        return [self.point.version, self.point.ensemble.replicas, self.realizations]
+        rule = [self.precision, code_digest("simulation")] if self.precision else []
+        return [self.point.version, self.point.ensemble.replicas, self.realizations, *rule]
 
     def runs(self) -> int:
-        return self.realizations * self.point.ensemble.replicas
+        replicas = self.point.ensemble.replicas
+        if not self.precision:
+            return self.realizations * replicas
+        spread = _USUAL_SPREAD[bool(self.point.settings.quasi_stationary)]
+        likely = math.ceil((1.96 * spread / self.precision) ** 2 / replicas)
+        return min(self.realizations, max(self.first_count(), likely)) * replicas
 
     def cells(self) -> int:
         return self.point.ensemble.replicas
@@ -39,12 +57,20 @@ class SearchTask:
     labels: Labels
     point: Point
     plan: Plan
-    realizations: int  # per network and value
+    realizations: int  # per network and value; with a precision, the most
+    precision: float | None = None
 
-    def size(self, effort: Effort) -> tuple[int, int]:
-        """How many networks a probe uses, and how many runs on each."""
+    def first_count(self, times_usual: float = 1) -> int:
+        if not self.precision:
+            return self.realizations
+        usual = self.plan.runs(Effort.FULL, self.point.settings, self.point.ensemble.size[0])
+        return min(self.realizations, on_ladder(times_usual * usual / self.point.ensemble.replicas))
+
+    def size(self, effort: Effort, count: int = 0) -> tuple[int, int]:
+        """A probe's networks and its runs on each: at full effort `count`, or else a likely one."""
         if effort == Effort.FULL:
-            return self.point.ensemble.replicas, self.realizations
+            growth = (_USUAL_MARGIN[self.plan.estimator] / (self.precision or 1)) ** 2
+            return self.point.ensemble.replicas, count or self.first_count(max(1, growth))
         networks = min(self.point.ensemble.replicas, PILOT_NETWORKS)
         runs = self.plan.runs(effort, self.point.settings, self.point.ensemble.size[0])
         return min(networks, runs), math.ceil(runs / networks)
@@ -62,6 +88,7 @@ class SearchTask:
             self.point.version,
             self.point.ensemble.replicas,
             self.realizations,
+            self.precision,
             self.plan,
             code,
         ]
