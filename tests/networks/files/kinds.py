@@ -197,6 +197,28 @@ def incidence(rng):
     return Sample([[rng.choice(["", "who"]), *places], *rows], edges, people + places)
 
 
+def incidence_among_attributes(rng):
+    people = labels(rng, rng.choice([12, 40]), rng.choice(["names", "codes", "gaps"]))
+    columns = {
+        place: [rng.randint(0, 1) if row > 3 else row % 2 for row in range(len(people))]
+        for place in ["gym", "bar", "work", "school", "shop"][: rng.randint(3, 5)]
+    }
+    edges = [
+        (p, place) for place in columns for p, n in zip(people, columns[place], strict=True) if n
+    ]
+    nodes = [*people, *columns]
+    name, values = rng.choice([("sex", "MF"), ("area", ["north", "south"]), ("age", range(20, 26))])
+    who, extra = {"who": people}, {name: rng.choices(values, k=len(people))}
+    table = rng.choice([columns | who, who | extra | columns, who | columns | extra])
+    return Sample([list(table), *zip(*table.values(), strict=True)], edges, nodes)
+
+
+def flags_first(rng):
+    _, edges = graph(rng, sizes=(15, 40))
+    rows = [[rng.randint(0, 1), rng.randint(0, 1), *edge] for edge in edges]
+    return Sample([["from_ill", "to_ill", *rng.choice(KNOWN_NAMES)], *rows], edges)
+
+
 def two_modes(rng):
     n_people, n_places = rng.choice([(6, 3), (40, 8), (100, 60)])
     pairs = [(p + 1, q + 1) for p in range(n_people) for q in rng.sample(range(n_places), 2)]
@@ -228,7 +250,16 @@ def relation_between(rng):
     return Sample([[a, rng.choice(kinds), b] for a, b in edges], edges)
 
 
-READ = [edge_list, unknown_names, counted_rows, contacts, paired_attributes, pandas_header, matrix]
+READ = [
+    edge_list,
+    unknown_names,
+    counted_rows,
+    contacts,
+    paired_attributes,
+    flags_first,
+    pandas_header,
+    matrix,
+]
 READ_OR_ASK = [
     people_and_things,
     neighbour_lists,
@@ -236,6 +267,7 @@ READ_OR_ASK = [
     zero_ties,
     missing_partners,
     incidence,
+    incidence_among_attributes,
     two_modes,
     two_part_ids,
     relation_between,

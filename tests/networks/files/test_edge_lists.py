@@ -41,6 +41,13 @@ def either_way(request, monkeypatch):
         (",contact_time,day,id1,id2\n0,0,22,1,2\n1,20,22,2,3\n", NUMBERED),
         ("m1,m2,age1,age2\n1,2,30,40\n2,3,40,50\n", NUMBERED),
         ("Source,Target\n1,2\nSource,Target\n2,3\n", NUMBERED),
+        ("from,to,time\n-,-,min\n1,2,5\n2,3,9\n", NUMBERED),
+        ("who,whom\n[id],[id]\n1,2\n2,3\n", NUMBERED),
+        ("from,to\nann,bob\n1,2\nann,3\n", "1-2 3-ann ann-bob"),
+        ("from,to,time\nname,name,min\nann,bob,5\nbob,cy,9\n", NAMED),
+        ("from,to,time\nann,bob,unknown\nc,d,5\nd,e,9\n", "ann-bob c-d d-e"),
+        ("0,1\n501,502\n502,503\n", "501-502 502-503"),
+        ("1: 2\n2: 3\n3: 2\n", NUMBERED),
         ("ann,bob\nbob,cy\n", NAMED),
         ("ann -> bob\nbob -> cy\n", NAMED),
         ("1 ann bob\n2 bob cy\n", NAMED),
@@ -97,6 +104,13 @@ def test_forms_are_read_without_options(read, links, either_way, text, expected)
         ("ward,nurse,patient\nA,ann,bob\nB,bob,cy\n", "columns=2,3"),
         ("giver,taker\n" + "".join(f"p{i},p{i + 1}\n" for i in range(12)), "header=true"),
         ("digraph G {\n a -> b\n}", "this is Graphviz"),
+        ("/* by igraph */\ngraph {\n 1 -- 0;\n}", "this is Graphviz"),
+        ("LEDA.GRAPH\nvoid\nvoid\n-2\n", "this is LEDA"),
+        ("# networkx\n0 2\n1 {}\n2 {}\n1 0\n2 0\n", "multiline adjacency list"),
+        (
+            "ego,f1,f2\n1,2,-99\n2,3,-99\n3,4,-99\n4,1,-99\n",
+            "'-99' is a node.*write NA in its place$",
+        ),
     ],
 )
 def test_doubtful_files_are_refused_with_the_cause(read, either_way, text, message):
@@ -109,6 +123,7 @@ def test_doubtful_files_are_refused_with_the_cause(read, either_way, text, messa
     [
         ("105 1 2\n111 2 3\n", {"columns": [2, 3]}, NUMBERED),
         ("105 1 2\n111 2 3\n", {"columns": ["2", "3"]}, NUMBERED),
+        ("105 1 2\n111 2 3\n", {"columns": "2,3"}, NUMBERED),
         ("ward,nurse,patient\nA,ann,bob\nB,bob,cy\n", {"columns": ["Nurse", "patient"]}, NAMED),
         ("giver,taker\nann,bob\nbob,cy\n", {"header": True}, NAMED),
         ("0,1\n1,2\n2,3\n", {"header": True}, NUMBERED),
@@ -162,8 +177,9 @@ def test_small_times_are_told_from_small_weights(read):
     weighted = "".join(f"{i} {j} {rng.randint(1, 40)}\n" for i, j in sorted(pairs))
     timed = "".join(f"{t} {i} {j}\n" for t, (i, j) in enumerate(pairs))
     assert read(weighted).digest == read(timed).digest == expected
-    with pytest.raises(AwarenetError, match="columns=2,3"):
-        read("".join(f"{1 + t // 10} {i} {j}\n" for t, (i, j) in enumerate(pairs)))
+    with pytest.warns(UserWarning, match="the other reading is format=edgelist columns=1,2"):
+        stepped = read("".join(f"{1 + t // 10} {i} {j}\n" for t, (i, j) in enumerate(pairs)))
+    assert stepped.digest == expected
 
 
 def test_a_long_label_far_down_a_large_file_is_kept_whole(read):

@@ -164,7 +164,7 @@ def test_bad_files_and_idle_options_are_refused(read, content, options, message)
 
 def test_a_missing_library_is_named_with_its_extra(read, monkeypatch):
     monkeypatch.setattr(binary_formats, "find_spec", lambda name: None)
-    with pytest.raises(an.AwarenetError, match=r"pyarrow.*awarenet\[parquet\]"):
+    with pytest.raises(an.AwarenetError, match=r"pip install pyarrow.*the extra `parquet`"):
         read(NAMED["parquet"]())
 
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 
 from awarenet.errors import AwarenetError
-from awarenet.networks.files import ReadingWarning
+from awarenet.networks.files import ReadingWarning, read_network
 from tests.networks.files import kinds
 
 SEEDS = range(20)
@@ -55,6 +55,13 @@ def test_one_missing_partner_is_seen_in_a_large_file(save, outcomes):
         ("i,j,tie\n1,2,1\n2,3,0\n3,4,1\n", {}, "columns=1,2,if:3"),
         ("person,venue\n1,2\n2,3\n3,1\n", {}, "format=bipartite"),
         ("giver,taker\nann,bob\n", {}, "could be a header.*header=true"),
+        ("0,1\n3,1\n1,2\n2,3\n", {}, "could be a header.*header=true"),
+        ("1 29 2\n6 38 3\n11 9 35\n11 36 18\n", {}, "may hold times.*columns=2,3"),
+        (
+            "id,town,height\n" + "".join(f"{i},{'XY'[i % 2]},2.5\n" for i in range(12)),
+            {},
+            "of nodes",
+        ),
     ],
 )
 def test_a_result_that_smells_comes_with_a_warning_and_a_note(read, text, options, message):
@@ -85,3 +92,32 @@ def test_each_reading_can_be_chosen_and_is_then_quiet(read, links, text, options
 def test_a_third_column_must_say_what_it_is(read):
     with pytest.raises(AwarenetError, match=r"if:NAME.*format=adjlist"):
         read("1,2,3\n", columns=[1, 2, 3])
+
+
+def test_a_near_rival_does_not_stop_the_usual_reading(read, links):
+    with pytest.warns(ReadingWarning, match="the other reading is format=edgelist columns=2,3"):
+        assert links(read("0 1 3\n0 2 1\n0 3 2\n3 4 2\n")) == "0-1 0-2 0-3 3-4"
+
+
+def test_zeros_beside_the_weights_of_a_complete_graph_only_warn(read):
+    rows = "".join(f"{a},{b},{a + b},{(a + b) % 2}\n" for a, b in combinations(range(1, 9), 2))
+    with pytest.warns(ReadingWarning, match="same_sex"):
+        assert read("i,j,weight,same_sex\n" + rows).n_edges == 28
+
+
+def test_zeros_are_doubted_where_a_few_pairs_are_not_listed(save, outcomes):
+    rows = [(a, b, int(b == a + 1)) for a, b in combinations(range(20), 2) if (b - a) % 7]
+    assert outcomes(save("".join(f"{a},{b},{tie}\n" for a, b, tie in rows)))[0].n_edges == 19
+
+
+def test_advice_is_also_worded_as_flags(read):
+    with pytest.raises(
+        AwarenetError, match=r"first is: --format edgelist --columns 2,3 --no-header$"
+    ):
+        read("105 1 2\n111 2 3\n107 1 3\n", header=False)
+
+
+def test_metis_is_not_taken_for_lists_of_neighbours(tmp_path):
+    (path := tmp_path / "star.graph").write_text("6 5\n2 3 4 5 6\n1\n1\n1\n1\n1\n")
+    with pytest.raises(AwarenetError, match="METIS"):
+        read_network(path)

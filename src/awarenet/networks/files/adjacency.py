@@ -93,7 +93,9 @@ def _is_square(rows: Sequence[Row], width: int) -> bool:
     return len(block) >= 3 and (not block.diagonal().any() or is_mirrored)
 
 
-def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
+def read_matrix(
+    table: Table, header: bool | None, is_square: bool, has_names: bool = False
+) -> Parsed:
     """An adjacency matrix, or else an incidence matrix, whose rows and columns are other nodes."""
     rows, width = _below_titles(table)
     if width > MAX_MATRIX_NODES + 1:
@@ -111,7 +113,7 @@ def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
         header = not top.cells[0] or _is_name(top.cells[0]) != _is_name(rows[-1].cells[0])
         header |= _is_name(top.cells[-1])
     n_rows = height - header
-    has_names_beside = all(map(_is_name, starts)) or (header and stand_out)
+    has_names_beside = has_names or all(map(_is_name, starts)) or (header and stand_out)
     if is_square and (width - n_rows not in ((1,) if has_names_beside else (0, 1)) or not n_rows):
         raise AwarenetError(
             f"an adjacency matrix is square, but this has {width:,} columns and {height:,} rows; "

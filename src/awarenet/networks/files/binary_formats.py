@@ -27,7 +27,7 @@ def load(kind: str, raw: bytes, notes: list[str]) -> Any:
     """The array, DataFrame or sheet of text that holds the network."""
     if kind in _EXTRAS and not find_spec(_EXTRAS[kind][0]):
         library, extra = _EXTRAS[kind]
-        raise AwarenetError(f"reading {kind} needs {library}: pip install 'awarenet[{extra}]'")
+        raise AwarenetError(f"reading {kind} needs `pip install {library}` (the extra `{extra}`)")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They concern styles and attributes.

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _MOMENT = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?|\d\d?[./]\d\d?[./]\d{4}( .*)?|\d\d?:\d\d:\d\d")
 SPREADSHEET_ERROR = r"#(?:N/A|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!)"
-NO_VALUE = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+NO_VALUE = {"", "-", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
 _TRUTH = {"true": 1.0, "false": 0.0}
 _ANSWERS = {"yes": 1.0, "y": 1.0, "t": 1.0, "no": 0.0, "n": 0.0, "f": 0.0}
 

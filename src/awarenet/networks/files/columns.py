@@ -47,6 +47,12 @@ class Column:
         return len(self.cells) > 5 and all(cells.tie_value(v) in (0, 1) for v in self.values)
 
     @property
+    def is_entries(self) -> bool:
+        """Whether it could be a column of a sparse matrix."""
+        values = [cells.entry_value(cell) for cell in self.cells]
+        return None not in values and ({*values} == {1} or values.count(0) >= len(values) / 10)
+
+    @property
     def is_category(self) -> bool:
         return not self.is_numeric and len(self.values) <= max(2, len(self.cells) / 10)
 

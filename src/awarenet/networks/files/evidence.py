@@ -45,7 +45,11 @@ def weigh_lists(body: Body, format: str | None) -> list[Candidate]:
         )
     ids = [column for column in possible if len(possible) == 2 or not column.is_measured]
     ids = ids if len(ids) > 1 else possible
-    named = dict.fromkeys(_twins(body), 4)
+    twins = [*_twins(body)]
+    flags = {column for twin in twins if all(c.is_flag for c in twin) for column in twin}
+    if len(others := [column for column in ids if column not in flags]) > 1:
+        ids, twins = others, [twin for twin in twins if flags.isdisjoint(twin)]
+    named = {(first.index, second.index): 4 for first, second in twins}
     if telling := telling_ends(body.names):
         named[min(telling), max(telling)] = 12
     indices = dict.fromkeys([*combinations([c.index for c in ids[:_MOST_COLUMNS]], 2), *named])
@@ -63,12 +67,26 @@ def weigh_lists(body: Body, format: str | None) -> list[Candidate]:
             candidates.append(Candidate(best.points + 1, reading, False))
     if format is None and (listed := _neighbour_lists(body, ids, pair, bool(telling))):
         candidates.append(listed._replace(points=best.points + listed.points))
+    has_entries = any(column.is_flag for column in pair.columns)
+    may_be_matrix = not format and not telling and (has_entries or not pair.n_shared)
+    matrix = incidence_within(body) if may_be_matrix else None
+    if matrix and (len(matrix.ends) > 3 or has_entries):
+        candidates.append(Candidate(best.points + 1, matrix, False))
     return sorted(candidates, key=lambda candidate: -candidate.points)
 
 
-def _twins(body: Body) -> Iterator[tuple[int, int]]:
+def incidence_within(body: Body) -> Reading | None:
+    """A column of names and the columns of entries, in a table that may have others too."""
+    entries = [column for column in body.columns if column.is_entries and not column.is_key]
+    keys = [column for column in body.columns if column.is_key and not column.is_measured]
+    if not keys or len(entries) < max(2, body.width / 2):
+        return None
+    return Reading("incidence", tuple((column.index,) for column in [keys[0], *entries]))
+
+
+def _twins(body: Body) -> Iterator[tuple[Column, Column]]:
     named = [column for column in body.columns if column.name and column.may_be_nodes]
-    return ((a.index, b.index) for a, b in combinations(named, 2) if are_twins(a.name, b.name))
+    return ((a, b) for a, b in combinations(named, 2) if are_twins(a.name, b.name))
 
 
 def _weigh_pair(
@@ -93,7 +111,7 @@ def _weigh_pair(
         proven = bonus > 4 or not (is_later or (len(passed) > 1 and pair.loop_evidence < 0))
         cost = 0 if proven else 4
     else:
-        is_evident = pair.overlap >= 0.5 and pair.loop_evidence > 0.5
+        is_evident = pair.overlap >= 0.5 and pair.loop_evidence > 0.5 * (pair.n_shared < 10)
         has_reasons = all(
             c.index < pair.first.index
             and (c in times or (c.rises and len(c.values) > 9 and not c.name and is_evident))

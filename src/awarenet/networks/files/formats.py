@@ -37,11 +37,15 @@ _NAMED: dict[str, tuple[bytes, Callable[[bytes], Parsed]]] = {
     "lgl": (rb"(?!)", igraph_formats.read_lgl),
 }
 _UNREAD = {
-    "Graphviz DOT": rb"\s*(strict\s+)?(di)?graph\b[^\n{]*+\s*\{",
+    "Graphviz DOT": rb"\s*(/\*[^*]*+\*/\s*)?(strict\s+)?(di)?graph\b[^\n{]*+\s*\{",
     "DIMACS": rb"(c\b[^\n]*+\s++)*+p +[a-z]+ +\d+ +\d+\s",
+    "LEDA": _COMMENTS + rb"LEDA\.GRAPH",
+    "networkx's multiline adjacency list": _COMMENTS + rb"(\S++ 0\n)*+\S++ \d++\n\S++ \{['}]",
     "NetDraw's VNA": rb"\s*\*(node|tie) data",
     "a Git LFS pointer, standing in for the real file": rb"version https://git-lfs",
 }
+# Two or three counts, and then rows that are too long to be edges.
+_METIS = _COMMENTS + rb"\d+( +\d+){1,2} *\n(.*+\n)*? *\d+( +\d+){4}"
 FORMATS = (*TABLE_FORMATS, *_NAMED, *binary.LOADERS)
 
 
@@ -113,6 +117,8 @@ def _detect(content: bytes, suffix: str | None) -> str | None:
     for name, signature in _UNREAD.items():
         if re.match(signature, head, re.I):
             raise AwarenetError(f"this is {name}; save the network as GraphML or as an edge list")
+    if suffix in ("graph", "metis") and re.match(_METIS, head):
+        raise AwarenetError("this is METIS; save the network as GraphML or as an edge list")
     if suffix is None:
         return None
     if igraph_formats.is_lgl(head, suffix == "lgl"):

@@ -13,6 +13,7 @@ from awarenet.networks.files.table import SPACES, Row, Table
 
 MOST_ROWS_ABOVE = 12
 _MOST_CELLS = 30_000
+_UNIT = re.compile(r"-?$|[\[(<]\D*$|(id|name|label|text|string|date|yyyy.*|hh:.*)$", re.I)
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Body:
     names: list[str]
     first_line: int
     notes: list[str]
+    header_line: int | None = None
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -70,6 +72,9 @@ def find_body(table: Table, header: bool | None, wanted: Sequence[str] = ()) -> 
         for row in rows[:n_skipped]
     ]
     body = rows[n_skipped if at is None else at + 1 :]
+    if (at is not None or commented) and _begins_with_units(body):
+        units, *body = body
+        notes.append(f"skipped line {units.line}, as units: {shown(' '.join(units.cells))}")
     if not body:
         raise AwarenetError("the file has a header but no edges")
     if at is None:
@@ -80,7 +85,8 @@ def find_body(table: Table, header: bool | None, wanted: Sequence[str] = ()) -> 
         row.cells[0] == str(number) for number, row in enumerate(body, 1)
     ):
         names = ["", *names]
-    return Body(table, names, body[0].line, [*notes, f"took line {rows[at].line} as the header"])
+    notes.append(f"took line {rows[at].line} as the header")
+    return Body(table, names, body[0].line, notes, rows[at].line)
 
 
 def count_titles(rows: Sequence[Row]) -> int:
@@ -101,7 +107,7 @@ def _header_position(rows: list[Row], n_titles: int, wanted: Sequence[str]) -> i
         if cells[:3] == ["", "0", "1"] and below and below[0].cells[0]:  # pandas' default names
             return at
         is_counted = len(cells) > 1 and cells == list(map(str, range(len(cells))))
-        if is_counted and below and all(any(map(is_word, row.cells[:2])) for row in below):
+        if is_counted and below and all(map(_has_other_labels, below)):
             return at
         below = [row for row in below if row.cells != cells]
         if _resembles_data(cells, below):
@@ -120,9 +126,29 @@ def _header_position(rows: list[Row], n_titles: int, wanted: Sequence[str]) -> i
         numeric = [i for i in range(len(cells)) if are_numbers(row.cell(i) for row in later)]
         if not any(is_word(cells[i]) for i in numeric) or _resembles_data(cells, below):
             break
-        if not any(is_number(cells[i]) for i in numeric):
+        is_units = (
+            found == at - 1 and _begins_with_units(rows[at:]) and any(map(_UNIT.match, cells))
+        )
+        if not any(is_number(cells[i]) for i in numeric) and not is_units:
             found = at
     return found
+
+
+def _has_other_labels(row: Row) -> bool:
+    """Whether its nodes cannot belong to a count that begins with 0 and 1."""
+    ends = row.cells[:2]
+    return any(map(is_word, ends)) or all(len(end.lstrip("0")) > 2 for end in ends)
+
+
+def _begins_with_units(rows: Sequence[Row]) -> bool:
+    """Whether the first row has words above numbers, and no name above names."""
+    if len(rows) < 3 or any(map(is_number, rows[0].cells)):
+        return False
+    cells, below = rows[0].cells, rows[1:]
+    numeric = [i for i in range(len(cells)) if are_numbers(row.cell(i) for row in below)]
+    is_new = {*filter(is_word, cells)}.isdisjoint(cell for row in below for cell in row.cells)
+    are_units = (_UNIT.match(c) or (i in numeric and is_word(c)) for i, c in enumerate(cells))
+    return is_new and any(is_word(cells[i]) for i in numeric) and all(are_units)
 
 
 def _has_names(cells: Sequence[str], wanted: Sequence[str]) -> bool:

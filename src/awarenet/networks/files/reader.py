@@ -66,6 +66,8 @@ def read_network(
 def _listed(columns: Any) -> list[int | str] | None:
     if columns is None:
         return None
+    if isinstance(columns, str) and "," in columns:  # as a message words it
+        return [*columns.split(",")]
     is_ordered = isinstance(columns, Iterable) and not isinstance(columns, str | bytes | set)
     if not is_ordered or getattr(columns, "ndim", 1) != 1 or len(listed := list(columns)) < 2:
         raise AwarenetError(f"the option `columns` must list two columns, not {columns!r}")

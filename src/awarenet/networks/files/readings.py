@@ -8,8 +8,8 @@ from functools import cache
 from awarenet.errors import AwarenetError
 from awarenet.networks.arrays import MATRIX_FORMATS
 from awarenet.networks.files.adjacency import looks_like_matrix, read_matrix
-from awarenet.networks.files.column_names import find_column
-from awarenet.networks.files.evidence import CLEAR_LEAD, weigh_lists
+from awarenet.networks.files.column_names import find_column, may_name_nodes
+from awarenet.networks.files.evidence import CLEAR_LEAD, incidence_within, weigh_lists
 from awarenet.networks.files.header import Body, find_body
 from awarenet.networks.files.rows import Reading, read_rows
 from awarenet.networks.files.smells import Smell, find_smells
@@ -24,6 +24,7 @@ _MEANINGS = {
     "adjacency": "an adjacency matrix",
     "incidence": "a matrix whose rows and columns are different nodes",
 }
+_UNCLEAR = "it is not clear which columns hold the nodes"
 _FIRST_TWO = ((0,), (1,))
 _MOST_LISTED = 5
 _QUICK_BYTES = 16 << 20  # A larger file's fault is reported without trying other readings.
@@ -40,7 +41,7 @@ class TableReader:
         columns: Sequence[int | str] | None,
         header: bool | None,
     ) -> None:
-        if format in (*MATRIX_FORMATS, "sif") and columns:
+        if format in ("adjacency", "sif") and columns:
             raise AwarenetError(f"the option `columns` does not apply to the format {format}")
         self.table, self.format, self.columns, self.header = table, format, columns or (), header
         parts = (part for c in self.columns if isinstance(c, str) for part in _JOINTS.split(c))
@@ -48,43 +49,53 @@ class TableReader:
         self.body = cache(lambda header: find_body(table, header, wanted))
 
     def read(self) -> Parsed:
-        if self.format in MATRIX_FORMATS:
-            return read_matrix(self.table, self.header, self.format == "adjacency")
+        if self.format in MATRIX_FORMATS and not self.columns:
+            return self._carry_out(Reading(self.format, header=self.header))
         if not self.format and not self.columns and looks_like_matrix(self.table):
-            best, rivals = Reading("adjacency", header=self.header), []
+            readings, is_taken = [Reading("adjacency")], True
         else:
-            best, *rivals = (r._replace(header=self.header) for r in self._close_readings())
+            readings, is_taken = self._close_readings()
+        best, *rivals = readings = [reading._replace(header=self.header) for reading in readings]
         try:
             # A fault in the edge list says more than that there is a doubt.
-            tried = next((r for r in (best, *rivals) if r.format != "adjlist"), best)
+            tried = next((r for r in readings if r.format != "adjlist"), best)
             parsed = self._carry_out(tried, is_chosen=bool(self.columns))
         except AwarenetError as error:
-            others = [best, *rivals] * bool(rivals) + [*self._fallbacks(tried)]
+            others = readings * (len(readings) > 1 or not is_taken) + [*self._fallbacks(tried)]
             is_quick = len(self.table.content) < _QUICK_BYTES
             raise self._refusal(error, others * is_quick) from None
-        if rivals:
-            raise self._refusal("it is not clear which columns hold the nodes", [best, *rivals])
-        return parsed._replace(doubts=list(self._doubts(best, parsed)))
+        smells = self._smells(best, parsed) if is_taken else []
+        # A rival that both comes close and explains a smell is too likely for a mere warning.
+        if not is_taken or any(smell.rival in rivals for smell in smells):
+            raise self._refusal(_UNCLEAR, readings)
+        smells += [Smell(_UNCLEAR, rival) for rival in rivals[:1]]
+        return parsed._replace(doubts=list(self._doubts(best, smells)))
 
-    def _close_readings(self) -> list[Reading]:
-        """The one reading to take, or else two or more (perhaps the same) to ask about."""
+    def _close_readings(self) -> tuple[list[Reading], bool]:
+        """The likeliest reading with any that come close, and whether to take it."""
         body, format = self.body(self.header), self.format
         konect = re.match(r"(sym|asym|bip)\b", "".join(self.table.comments[:1]))
         if konect and konect[1] == "bip" and format in (None, "edgelist"):
             format = "bipartite"
         if self.columns:
-            return [_chosen(body, format or "edgelist", self.columns)]
+            return [_chosen(body, format or "edgelist", self.columns)], True
         if format == "sif":
-            return [Reading("adjlist", tuple((i,) for i in range(body.width) if i != 1))]
+            return [Reading("adjlist", tuple((i,) for i in range(body.width) if i != 1))], True
         if format == "adjlist":
-            return [Reading(format)]
+            return [Reading(format)], True
         if konect:
-            return [Reading(format or "edgelist", _FIRST_TWO)]
+            return [Reading(format or "edgelist", _FIRST_TWO)], True
         best, *others = weigh_lists(body, format)
         close = [c for c in others[: _MOST_LISTED - 1] if c.points > best.points - CLEAR_LEAD]
+        # Nodes first, or after a time, is so usual that a near rival earns only a warning.
+        is_usual = best.fit > 0 and (best.reading.ends == _FIRST_TWO or not body.names)
+        if best.proven and (is_usual or not close):
+            return [c.reading for c in [best, *close]], True
         if not best.proven:
-            close += [c for c in others if c.proven][:1] or others[:2] or [best]
-        return [c.reading for c in sorted([best, *close], key=lambda c: -c.fit)]
+            close += [c for c in others if c.proven][:1] or others[:2]
+        return [
+            c.reading for c in sorted([best, *close], key=lambda c: -2 * c.fit - c.points)
+        ], False
 
     def _fallbacks(self, failed: Reading) -> Iterator[Reading]:
         """What else a table could be whose likeliest reading meets a fault."""
@@ -95,7 +106,7 @@ class TableReader:
             # A square with the same names on both sides is a damaged adjacency matrix.
             top = max((row.cells for row in self.table.head[:3]), key=lambda row: len({*row}))
             if len({*top} & {*starts}) <= max(2, len(top) / 2) or abs(len(top) - len(starts)) > 2:
-                yield failed._replace(format="incidence")
+                yield from self._incidences()
         elif list(map(len, failed.ends)) == [1, 1] and failed.tie is None:
             yield failed  # which passes over extra cells, once its columns are given
             is_bare = failed.ends == _FIRST_TWO and not (
@@ -103,46 +114,78 @@ class TableReader:
             )
             yield Reading("adjlist", () if is_bare else failed.ends, header=self.header)
 
+    def _incidences(self) -> Iterator[Reading]:
+        """The whole table, unless its header shows an attribute, like an age, among the entries."""
+        with suppress(AwarenetError):
+            body = self.body(self.header)
+            if (part := incidence_within(body)) and len(part.ends) < body.width:
+                left = [column for column in body.columns if (column.index,) not in part.ends]
+                if not any(c.is_numeric and (not c.name or may_name_nodes(c.name)) for c in left):
+                    yield part._replace(header=self.header)
+                    return
+        yield Reading("incidence", header=self.header)
+
     def _carry_out(self, reading: Reading, is_chosen: bool = True) -> Parsed:
-        if reading.format in MATRIX_FORMATS:
+        if reading.format not in MATRIX_FORMATS:
+            return read_rows(self.body(reading.header), reading, is_chosen)
+        if not reading.ends:
             return read_matrix(self.table, reading.header, reading.format == "adjacency")
-        return read_rows(self.body(reading.header), reading, is_chosen)
+        body = self.body(reading.header)
+        table = self.table.select(
+            [end[0] for end in reading.ends], body.header_line or body.first_line
+        )
+        return read_matrix(table, body.header_line is not None, is_square=False, has_names=True)
 
     def _smells(self, reading: Reading, parsed: Parsed) -> list[Smell]:
         is_list = reading.format not in MATRIX_FORMATS
         return list(find_smells(self.body(reading.header), reading, parsed)) if is_list else []
 
-    def _doubts(self, taken: Reading, parsed: Parsed) -> Iterator[str]:
+    def _doubts(self, taken: Reading, smells: list[Smell]) -> Iterator[str]:
         """Given `columns`, a smell is only warned of; and `format` as well rules out its rival."""
-        for cause, rival, is_grave in self._smells(taken, parsed):
+        for cause, rival, is_grave in smells:
             is_about_header = rival is not None and rival.header != taken.header
             if is_grave and (is_about_header or not self.columns):
                 raise self._refusal(cause, [taken])
             if rival is None:
                 yield cause
             elif is_about_header or not (self.format and self.columns):
-                other = "".join(f"; the other reading is {x}" for x in self._listing([rival])[:1])
+                others = [line for r, line in self._offers([rival]).items() if r != taken][:1]
+                other = "".join(f"; the other reading is {line}" for line in others)
                 kept = taken._replace(header=False) if is_about_header else taken
                 yield f"{cause}{other}; to keep the present one, set {kept.options}"
 
-    def _listing(self, readings: Iterable[Reading]) -> list[str]:
-        """Each reading that holds for the whole file, with the counts that its options give."""
-        lines = []
+    def _offers(self, readings: Iterable[Reading]) -> dict[Reading, str]:
+        """Each reading that is sound for the whole file, with the counts that its options give."""
+        offers: dict[Reading, str] = {}
         for reading in dict.fromkeys(readings):
             with suppress(AwarenetError):
                 parsed = self._carry_out(reading)
                 smells = self._smells(reading, parsed)
                 if any(smell.rival and smell.rival.header != reading.header for smell in smells):
-                    lines += self._listing(reading._replace(header=has) for has in (True, False))
-                else:
-                    lines += self._listing(s.rival for s in smells if s.rival and s.is_grave)
-                    lines.append(_describe(reading, parsed))
-        return list(dict.fromkeys(lines))
+                    offers |= self._offers(reading._replace(header=has) for has in (True, False))
+                    continue
+                offers |= self._offers(s.rival for s in smells if s.rival and s.is_grave)
+                if all(smell.rival for smell in smells):
+                    offers[reading] = _describe(reading, parsed)
+                offers |= self._offers(s.rival for s in smells if s.rival and not s.is_grave)
+        return offers
 
-    def _refusal(self, cause: object, readings: Iterable[Reading]) -> AwarenetError:
-        lines = "".join(f"\n  {line}" for line in self._listing(readings))
-        advice = ". If one of these readings is right, set its options:" * bool(lines)
-        return AwarenetError(f"{cause}{advice}{lines}")
+    def _refusal(self, cause: object, readings: list[Reading]) -> AwarenetError:
+        """If the likeliest reading is unsound, say why, lest a less likely one be followed."""
+        flaws: list[str] = []
+        with suppress(AwarenetError):
+            for likeliest in readings[:1]:
+                smells = self._smells(likeliest, self._carry_out(likeliest))
+                flaws = [smell.cause for smell in smells if not smell.rival]
+        if flaws and flaws[0] != cause:
+            return AwarenetError(f"{cause}. In the likeliest reading, {flaws[0]}")
+        if not (offers := self._offers(readings)):
+            return AwarenetError(str(cause))
+        lines = "".join(f"  {line}\n" for line in offers.values())
+        return AwarenetError(
+            f"{cause}. If one of these readings is right, set its options:\n{lines}"
+            f"On the command line, the first is: {next(iter(offers)).flags}"
+        )
 
 
 def _chosen(body: Body, format: str, columns: Sequence[int | str]) -> Reading:
@@ -151,11 +194,11 @@ def _chosen(body: Body, format: str, columns: Sequence[int | str]) -> Reading:
         parts = [column] if is_whole else str(column).split("+")
         return tuple(find_column(part, body.names, body.width) for part in parts)
 
-    tie = None
-    if format != "adjlist" and len(columns) > 2 and str(columns[-1]).strip().startswith("if:"):
+    tie, is_pair = None, format not in ("adjlist", "incidence")
+    if is_pair and len(columns) > 2 and str(columns[-1]).strip().startswith("if:"):
         tie = find_column(str(columns[-1]).strip()[3:], body.names, body.width)
         columns = columns[:-1]
-    if format != "adjlist" and len(columns) != 2:
+    if is_pair and len(columns) != 2:
         raise AwarenetError(
             "the option `columns` must list two columns; write a column of ties as if:NAME, "
             "or set format=adjlist for a node and its neighbours"

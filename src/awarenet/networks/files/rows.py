@@ -39,6 +39,13 @@ class Reading(NamedTuple):
         header = "" if self.header is None else f" header={str(self.header).lower()}"
         return f"format={self.format}{' columns=' * bool(columns)}{','.join(columns)}{header}"
 
+    @property
+    def flags(self) -> str:
+        switched = self.options.replace("header=true", "header").replace(
+            "header=false", "no-header"
+        )
+        return " ".join(f"--{option.replace('=', ' ')}" for option in switched.split())
+
 
 def read_rows(body: Body, reading: Reading, allows_any_width: bool) -> Parsed:
     table, is_list = body.table, reading.format == "adjlist"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from awarenet.networks.components import components
 from awarenet.networks.files.cells import (
     NO_VALUE,
     are_numbers,
@@ -29,7 +30,7 @@ _THING = re.compile(
     r"(venue|place|location|site|room|event|meeting|club|item|product|movie|film|book|paper|"
     r"project|course|household|company|board)( id)?"
 )
-_STAND_INS = {*NO_VALUE, "0", "-1", "-9", "-99", "-999", "9999", "99999", ".", "?"}
+_STAND_INS = {*NO_VALUE, "0", "-1", "-9", "-99", "-999", "9999", "99999", "?"}
 
 
 class Smell(NamedTuple):
@@ -47,17 +48,55 @@ def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]
         yield Smell(f"{len(edges):,} rows gave only {len(labels)} nodes; check the columns")
     elif n_loops > max(5, len(edges) / 2):
         yield Smell(f"{n_loops:,} of {len(edges):,} edges are self-loops; check the columns")
-    elif body.width > 2 and len(labels) == 2 * len(edges) >= 20 and not named_ends(body.names):
-        yield Smell("no two edges share a node, so this may be a table of nodes, not of edges")
     yield from _odd_first_row(body, reading, parsed)
     yield from _placeholders(reading, parsed)
     if reading.format != "adjlist" and all(len(end) == 1 for end in reading.ends):
         pair = Pair(*(body.columns[end[0]] for end in reading.ends))
+        if body.width > 2 and _describes_nodes(body, pair, parsed):
+            yield Smell(
+                "each row has a node of its own, so this may be a table of nodes, not edges"
+            )
+        if reading.format == "edgelist" and pair.indices == (0, 1) and not body.names:
+            yield from _time_first(body, reading, pair)
         if reading.tie is None:
             yield from _zero_ties(body, reading, pair, parsed)
         if reading.format == "edgelist" and _has_two_modes(body, pair):
             cause = "the two columns may count different things, such as people and places"
             yield Smell(cause, reading._replace(format="bipartite"))
+
+
+def _describes_nodes(body: Body, pair: Pair, parsed: Parsed) -> bool:
+    if len(parsed.edges) < 10 or named_ends(body.names):
+        return False
+    key, other = pair.columns
+    is_keyed = bool(body.names) and key.is_key and not pair.n_shared
+    is_attribute = other.is_category or other.is_numeric > key.is_numeric
+    return (is_keyed and is_attribute and not _THING.fullmatch(words(other.name))) or len(
+        parsed.labels
+    ) == 2 * len(parsed.edges)
+
+
+def _time_first(body: Body, reading: Reading, pair: Pair) -> Iterator[Smell]:
+    """Times and row numbers rise as a sorted list's sources do, but two like columns follow."""
+    first, *later = body.columns[:3]
+    if len(later) < 2 or len(first.values) < 2 or not first.rises or later[1].is_measured:
+        return
+    if any(len(column.numbers) < len(column.cells) for column in (first, *later)):
+        return
+    rival = Pair(*later)
+    steps = np.sign(np.subtract(first.numbers, later[0].numbers))
+    is_one_way = pair.n_shared > 0 and abs(steps.sum()) == len(steps)  # as lists of edges often are
+    lows, highs = zip(*((min(c.numbers), max(c.numbers)) for c in later), strict=True)
+    n_rows = len(first.cells)
+    are_alike = min(highs) - max(lows) >= (0.6 - 2 / n_rows) * (max(highs) - min(lows))
+    are_alike |= first.is_key and pair.n_loops > 0
+    if are_alike and not is_one_way and rival.n_loops <= min(n_rows / 20, rival.chance_loops / 4):
+        is_counter = first.is_key and n_rows > 1.3 * rival.n_labels
+        is_grave = rival.n_shared > 1 and (
+            is_counter or not pair.n_shared or pair.loop_evidence < 0
+        )
+        cause = "column 1 rises, so it may hold times or row numbers"
+        yield Smell(cause, reading._replace(ends=((1,), (2,))), is_grave)
 
 
 def _odd_first_row(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
@@ -74,14 +113,18 @@ def _odd_first_row(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Sme
         or not (is_worded or is_counted)
     ):
         return
+    cause = f"line {body.first_line} could be a header, as {shown(names[0])} occurs only there"
     if np.isin(edges[own:], edges[:own]).any():
+        # A sorted list of edges may well begin with `0,1`, but one in no order seldom does.
+        is_in_place = body.columns[0].rises and not any(c.is_measured for c in body.columns)
+        if is_counted and not is_in_place and edges[0, 0] not in edges[own:]:
+            yield Smell(cause, reading._replace(header=True))
         return
     shapes = {re.sub(r"\d+", "0", name) for name in names}
     n_alike = sum(re.sub(r"\d+", "0", label) in shapes for label in parsed.labels)
     if n_alike <= len(names) if is_worded else not {"2", "3"} & set(parsed.labels) - set(top):
         mentions = np.bincount(edges.ravel())
         is_alone = len(edges) >= 10 and not (mentions[edges[own:]] == 1).all(axis=1).any()
-        cause = f"line {body.first_line} could be a header, as {shown(names[0])} occurs only there"
         yield Smell(cause, reading._replace(header=True), is_alone and is_worded)
 
 
@@ -116,7 +159,9 @@ def _placeholders(reading: Reading, parsed: Parsed) -> Iterator[Smell]:
 
 def _zero_ties(body: Body, reading: Reading, pair: Pair, parsed: Parsed) -> Iterator[Smell]:
     """A table that lists pairs whether or not they are joined says so in another column."""
-    for column in body.columns:
+    later = body.columns[pair.second.index + 1 :]
+    has_weights = any(c.is_numeric and all(c.numbers) and not c.is_clock for c in later)
+    for column in sorted(body.columns, key=lambda c: not _TIE.fullmatch(words(c.name))):
         name = words(column.name)
         is_before = column.index < pair.first.index and not column.is_flag
         if column in pair.columns or column.is_key or is_before or _TIME.fullmatch(name):
@@ -128,31 +173,27 @@ def _zero_ties(body: Body, reading: Reading, pair: Pair, parsed: Parsed) -> Iter
         tied = {row for row, cell in zip(rows, column.cells, strict=True) if values[cell]}
         listed = {row for row in rows if len(row) == 2}
         if tied and len(listed - tied) > len(listed) / 20:
-            is_complete = _lists_all_pairs(parsed)
+            share, is_named = _share_of_pairs(parsed), bool(_TIE.fullmatch(name))
             has_zeros = any(not value and not lacks_value(c) for c, value in values.items())
-            if is_complete or (_TIE.fullmatch(name) and has_zeros):
+            is_dense = share >= 0.75 and len(parsed.labels) >= 12
+            if share >= 0.95 or (has_zeros and (is_named or is_dense)):
                 cause = f"column {body.titles([column.index])} may say which pairs are not joined"
-                yield Smell(cause, reading._replace(tie=column.index), is_complete and has_zeros)
+                is_grave = share >= 0.95 and has_zeros and (is_named or not has_weights)
+                yield Smell(cause, reading._replace(tie=column.index), is_grave)
 
 
-def _lists_all_pairs(parsed: Parsed) -> bool:
-    """Whether the edges join everyone within each group, or all of one side to all of another."""
+def _share_of_pairs(parsed: Parsed) -> float:
+    """How many of the pairs within each group, or across two sides, are listed; 0 if few."""
     edges, n_nodes = parsed.edges, len(parsed.labels)
     left, right = (np.bincount(side, minlength=n_nodes) for side in edges.T)
     mentions = np.sort((left + right)[edges[:: len(edges) // 1000 + 1]])
     n_crossed = np.count_nonzero(left) * np.count_nonzero(right)
     is_even = np.mean(mentions[:, 0] >= 0.8 * mentions[:, 1]) > 0.5
-    if len(edges) < 1.5 * n_nodes or not (is_even or len(edges) >= 0.95 * n_crossed):
-        return False
-    from scipy.sparse import csgraph, csr_array
-
+    if len(edges) < 1.5 * n_nodes or not (is_even or len(edges) >= 0.75 * n_crossed):
+        return 0
     network = Network.from_edges(edges, n_nodes)
-    links = csr_array(
-        (np.ones(len(network.neighbours), bool), network.neighbours, network.offsets),
-        (n_nodes, n_nodes),
-    )
-    sizes = np.bincount(csgraph.connected_components(links, directed=False)[1])
-    return bool(network.n_edges >= 0.95 * min(int(n_crossed), int(sizes @ (sizes - 1)) // 2))
+    sizes = np.bincount(components(network))
+    return network.n_edges / max(1, min(int(n_crossed), int(sizes @ (sizes - 1)) // 2))
 
 
 def _has_two_modes(body: Body, pair: Pair) -> bool:

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -18,6 +18,7 @@ SPACES = " "  # As a separator, any run of spaces and tabs.
 
 _SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
 _TUPLE = rb'\((?:[^()"\n]++|\([^()"\n]*+\))++\)'
+_HEADED = rb"(\w++):(?= |\n)"  # as in `1: 2 3`
 _HEAD_ROWS, _SAMPLE_ROWS, _SAMPLE_BYTES = 500, 20_000, 1 << 18
 
 
@@ -50,6 +51,8 @@ class Table:
         if re.search(rb"(?m)^%s[ \t,;|]\(" % _TUPLE, content[:4096]):  # networkx's nodes of a grid
             content = re.sub(rb"(?<![^\s,;|])%s(?![^\s,;|])" % _TUPLE, rb'"\g<0>"', content)
         separator = _find_separator(content) if separator is None else _named_separator(separator)
+        if re.fullmatch(rb"\n*(?:%s[^\n]*+\n++){3,}+[^\n]*" % _HEADED, content[:4096]):
+            content = re.sub(b"(?m)^" + _HEADED, lambda m: m[1] + separator.encode(), content)
         if separator == SPACES and (b"#" in content or b"%" in content):
             content = re.sub(rb'[#%](?<=[ \t].) [^\n"]*(?=\n|\Z)', b"", content)
         return cls(content, separator, comments)
@@ -79,6 +82,14 @@ class Table:
         stream.seek(self.offset(first_line))
         lines = iter(lambda: stream.readline(MAX_LINE_BYTES), b"")
         return _rows(lines, self.separator, first_line)
+
+    def select(self, columns: Sequence[int], first_line: int) -> "Table":
+        """A table of these columns alone, from `first_line` on."""
+        text = io.StringIO()
+        text.write("\n" * (first_line - 1))
+        rows = (map(row.cell, columns) for row in self.rows(first_line))
+        csv.writer(text, delimiter=self.separator, lineterminator="\n").writerows(rows)
+        return replace(self, content=text.getvalue().encode())
 
     def offset(self, line: int) -> int:
         """Where a line near the top begins."""

@@ -1,6 +1,7 @@
 """Formats that list nodes and then edges: node-link JSON, UCINET's DL, GDF and TGF.
 
-igraph's DL reader refuses weighted matrices and the headers that UCINET itself writes.
+igraph's DL reader refuses weighted matrices, `ROW LABELS:` and `DIAGONAL PRESENT`, and splits
+quoted labels. networkx's node-link reader adds false nodes where links go by name or position.
 """
 
 import csv

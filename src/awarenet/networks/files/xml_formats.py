@@ -1,8 +1,8 @@
 """GraphML and GEXF, read with expat.
 
-igraph's reader refuses graph-tool's vector attributes, loses the ids if an attribute is called
-`id`, and skips without a word the nodes inside yEd's groups. networkx's GEXF reader refuses
-mixed graphs, and lets entities expand.
+igraph and networkx both refuse graph-tool's vector attributes in GraphML, and silently skip the
+nodes of a nested graph. networkx's GEXF reader refuses mixed graphs and undeclared attributes,
+and lets entities expand.
 """
 
 import re
