@@ -113,6 +113,12 @@ class Pair:
             - 12 * (first.is_measured or second.is_measured)
         )
 
+    @property
+    def range_overlap(self) -> float:
+        """The share of their joint range that two columns of numbers both span."""
+        lows, highs = ([end(column.numbers) for column in self.columns] for end in (min, max))
+        return (min(highs) - max(lows)) / (max(highs) - min(lows) or 1)
+
     def describes(self, other: "Pair") -> bool:
         """Whether these are attributes of the other pair's nodes, like the classes of pupils."""
         if not self.n_labels < other.n_labels <= 1.4 * len(self.first.cells) or not other.n_shared:

@@ -86,11 +86,12 @@ def _time_first(body: Body, reading: Reading, pair: Pair) -> Iterator[Smell]:
     rival = Pair(*later)
     steps = np.sign(np.subtract(first.numbers, later[0].numbers))
     is_one_way = pair.n_shared > 0 and abs(steps.sum()) == len(steps)  # as lists of edges often are
-    lows, highs = zip(*((min(c.numbers), max(c.numbers)) for c in later), strict=True)
     n_rows = len(first.cells)
-    are_alike = min(highs) - max(lows) >= (0.6 - 2 / n_rows) * (max(highs) - min(lows))
-    are_alike |= first.is_key and pair.n_loops > 0
-    if are_alike and not is_one_way and rival.n_loops <= min(n_rows / 20, rival.chance_loops / 4):
+    are_alike = rival.range_overlap >= 0.6 - 2 / n_rows or (first.is_key and pair.n_loops > 0)
+    is_like_nodes = n_rows >= 30 and pair.range_overlap >= 0.9 and not pair.n_loops
+    if is_one_way or is_like_nodes or not are_alike:
+        return
+    if rival.n_loops <= min(n_rows / 20, rival.chance_loops / 4):
         is_counter = first.is_key and n_rows > 1.3 * rival.n_labels
         is_grave = rival.n_shared > 1 and (
             is_counter or not pair.n_shared or pair.loop_evidence < 0
