@@ -48,6 +48,7 @@ def either_way(request, monkeypatch):
         ("from,to,time\nann,bob,unknown\nc,d,5\nd,e,9\n", "ann-bob c-d d-e"),
         ("0,1\n501,502\n502,503\n", "501-502 502-503"),
         ("1: 2\n2: 3\n3: 2\n", NUMBERED),
+        ("p: 1,p: 2\np: 2,p: 3\np: 3,p: 2\n", "p: 1-p: 2 p: 2-p: 3"),
         ("ann,bob\nbob,cy\n", NAMED),
         ("ann -> bob\nbob -> cy\n", NAMED),
         ("1 ann bob\n2 bob cy\n", NAMED),

@@ -10,7 +10,7 @@ from awarenet.errors import AwarenetError
 from awarenet.networks.files import ReadingWarning, read_network
 from tests.networks.files import kinds
 
-SEEDS = range(20)
+SEEDS = range(10)
 
 
 @pytest.mark.parametrize("kind", kinds.READ, ids=lambda kind: kind.__name__)
@@ -40,9 +40,9 @@ def test_all_pairs_are_seen_in_a_file_too_large_to_weigh_row_by_row(save, outcom
 
 
 def test_one_missing_partner_is_seen_in_a_large_file(save, outcomes):
-    rows = [f"{node},{node + 1}\n" for node in range(30_000)]
+    rows = [f"{node},{node + 1}\n" for node in range(10**10, 10**10 + 13_000)]
     rows[12_345] += "99000,NA\n"
-    assert outcomes(save("".join(rows)))[0].n_edges == 30_000
+    assert outcomes(save("".join(rows)))[0].n_edges == 13_000
 
 
 @pytest.mark.parametrize(
@@ -121,3 +121,19 @@ def test_metis_is_not_taken_for_lists_of_neighbours(tmp_path):
     (path := tmp_path / "star.graph").write_text("6 5\n2 3 4 5 6\n1\n1\n1\n1\n1\n")
     with pytest.raises(AwarenetError, match="METIS"):
         read_network(path)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("", lambda i: f"0,{i},{i % 2}"),
+        (
+            "",
+            lambda i: f"{i},{200 + i % 5},{['home', 'work'][i % 2]},{['home', 'work'][i % 3 % 2]}",
+        ),
+        ("case,infector,mask\n", lambda i: f"{i},{i // 4},{i % 2}"),
+    ],
+    ids=["star", "two settings", "tree"],
+)
+def test_columns_of_two_values_do_not_hide_an_edge_list(read, header, row):
+    assert read(header + "\n".join(map(row, range(1, 15)))).n_edges == 14

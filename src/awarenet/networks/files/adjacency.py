@@ -61,6 +61,8 @@ def looks_like_matrix(table: Table) -> bool:
         return False
     is_square = abs(len(rows) - width) <= 1 and _is_square(rows, width)
     has_own_rows = len(set(starts)) == len(starts) > 2 and (has_corner or _is_name(starts[0]))
+    # A tree has a row for each child too, but its parents are among the children.
+    has_own_rows &= width > 4 or len({row.cell(1) for row in below} & {*starts}) < 3
     # Zeros all over, where a list of edges has them in few of its columns.
     with_zeros = [
         i for row in below for i, cell in enumerate(row.cells) if i and _ZERO.fullmatch(cell)

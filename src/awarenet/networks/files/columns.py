@@ -109,7 +109,7 @@ class Pair:
             - (min(5, max(2, len(clocks[0].values))) if is_ticking else 2 * len(clocks))
             - 3 * (first.n_gaps + second.n_gaps > len(first.cells) / 4)
             - 2 * (len(hub.values) == 1 and not is_star and not hub.is_numeric and hub is second)
-            - 8 * (first.is_flag and second.is_flag)
+            - 8 * ((first.is_flag and second.is_flag) or self.n_labels <= 2 < len(first.cells) / 2)
             - 12 * (first.is_measured or second.is_measured)
         )
 

@@ -67,8 +67,9 @@ def weigh_lists(body: Body, format: str | None) -> list[Candidate]:
             candidates.append(Candidate(best.points + 1, reading, False))
     if format is None and (listed := _neighbour_lists(body, ids, pair, bool(telling))):
         candidates.append(listed._replace(points=best.points + listed.points))
-    has_entries = any(column.is_flag for column in pair.columns)
-    may_be_matrix = not format and not telling and (has_entries or not pair.n_shared)
+    has_entries = any(column.is_flag and len(column.values) > 1 for column in pair.columns)
+    is_unrelated = bool(body.names) and not pair.n_shared and pair.indices not in named
+    may_be_matrix = not format and not telling and (has_entries or is_unrelated)
     matrix = incidence_within(body) if may_be_matrix else None
     if matrix and (len(matrix.ends) > 3 or has_entries):
         candidates.append(Candidate(best.points + 1, matrix, False))

@@ -165,7 +165,7 @@ class TableReader:
                     offers |= self._offers(reading._replace(header=has) for has in (True, False))
                     continue
                 offers |= self._offers(s.rival for s in smells if s.rival and s.is_grave)
-                if all(smell.rival for smell in smells):
+                if not any(smell.is_flaw for smell in smells):
                     offers[reading] = _describe(reading, parsed)
                 offers |= self._offers(s.rival for s in smells if s.rival and not s.is_grave)
         return offers
@@ -176,7 +176,7 @@ class TableReader:
         with suppress(AwarenetError):
             for likeliest in readings[:1]:
                 smells = self._smells(likeliest, self._carry_out(likeliest))
-                flaws = [smell.cause for smell in smells if not smell.rival]
+                flaws = [smell.cause for smell in smells if smell.is_flaw]
         if flaws and flaws[0] != cause:
             return AwarenetError(f"{cause}. In the likeliest reading, {flaws[0]}")
         if not (offers := self._offers(readings)):

@@ -30,6 +30,7 @@ _THING = re.compile(
     r"(venue|place|location|site|room|event|meeting|club|item|product|movie|film|book|paper|"
     r"project|course|household|company|board)( id)?"
 )
+_COUPLES = "no two edges share a node, so this may be a table of nodes, not of edges"
 _STAND_INS = {*NO_VALUE, "0", "-1", "-9", "-99", "-999", "9999", "99999", "?"}
 
 
@@ -40,6 +41,11 @@ class Smell(NamedTuple):
     rival: Reading | None = None
     is_grave: bool = False
 
+    @property
+    def is_flaw(self) -> bool:
+        """Whether the reading must not be offered. Separate couples are odd, but do occur."""
+        return self.rival is None and self.cause != _COUPLES
+
 
 def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]:
     edges, labels = parsed.edges, parsed.labels
@@ -48,11 +54,13 @@ def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]
         yield Smell(f"{len(edges):,} rows gave only {len(labels)} nodes; check the columns")
     elif n_loops > max(5, len(edges) / 2):
         yield Smell(f"{n_loops:,} of {len(edges):,} edges are self-loops; check the columns")
+    elif body.width > 2 and len(labels) == 2 * len(edges) >= 20 and not named_ends(body.names):
+        yield Smell(_COUPLES)
     yield from _odd_first_row(body, reading, parsed)
     yield from _placeholders(reading, parsed)
     if reading.format != "adjlist" and all(len(end) == 1 for end in reading.ends):
         pair = Pair(*(body.columns[end[0]] for end in reading.ends))
-        if body.width > 2 and _describes_nodes(body, pair, parsed):
+        if body.width > 2 and _describes_nodes(body, pair):
             yield Smell(
                 "each row has a node of its own, so this may be a table of nodes, not edges"
             )
@@ -65,15 +73,12 @@ def find_smells(body: Body, reading: Reading, parsed: Parsed) -> Iterator[Smell]
             yield Smell(cause, reading._replace(format="bipartite"))
 
 
-def _describes_nodes(body: Body, pair: Pair, parsed: Parsed) -> bool:
-    if len(parsed.edges) < 10 or named_ends(body.names):
-        return False
+def _describes_nodes(body: Body, pair: Pair) -> bool:
     key, other = pair.columns
-    is_keyed = bool(body.names) and key.is_key and not pair.n_shared
+    if len(key.cells) < 10 or not body.names or named_ends(body.names) or pair.n_shared:
+        return False
     is_attribute = other.is_category or other.is_numeric > key.is_numeric
-    return (is_keyed and is_attribute and not _THING.fullmatch(words(other.name))) or len(
-        parsed.labels
-    ) == 2 * len(parsed.edges)
+    return key.is_key and is_attribute and not _THING.fullmatch(words(other.name))
 
 
 def _time_first(body: Body, reading: Reading, pair: Pair) -> Iterator[Smell]:

@@ -18,7 +18,7 @@ SPACES = " "  # As a separator, any run of spaces and tabs.
 
 _SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
 _TUPLE = rb'\((?:[^()"\n]++|\([^()"\n]*+\))++\)'
-_HEADED = rb"(\w++):(?= |\n)"  # as in `1: 2 3`
+_HEADED = rb"(?m)^(\w++):(?= |$)"  # a node before its neighbours, as in `1: 2 3`
 _HEAD_ROWS, _SAMPLE_ROWS, _SAMPLE_BYTES = 500, 20_000, 1 << 18
 
 
@@ -51,8 +51,10 @@ class Table:
         if re.search(rb"(?m)^%s[ \t,;|]\(" % _TUPLE, content[:4096]):  # networkx's nodes of a grid
             content = re.sub(rb"(?<![^\s,;|])%s(?![^\s,;|])" % _TUPLE, rb'"\g<0>"', content)
         separator = _find_separator(content) if separator is None else _named_separator(separator)
-        if re.fullmatch(rb"\n*(?:%s[^\n]*+\n++){3,}+[^\n]*" % _HEADED, content[:4096]):
-            content = re.sub(b"(?m)^" + _HEADED, lambda m: m[1] + separator.encode(), content)
+        top = content[:4096].split(b"\n")[:-1]
+        heads = {head[1] for line in top if (head := re.match(_HEADED, line))}
+        if 3 <= len(heads) == sum(map(bool, top)):
+            content = re.sub(_HEADED, lambda m: m[1] + separator.encode(), content)
         if separator == SPACES and (b"#" in content or b"%" in content):
             content = re.sub(rb'[#%](?<=[ \t].) [^\n"]*(?=\n|\Z)', b"", content)
         return cls(content, separator, comments)
