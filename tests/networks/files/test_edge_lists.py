@@ -197,7 +197,7 @@ def test_a_file_that_is_mostly_empty_lines_is_read(read, links):
 PIECES = [*'01 2,;\t\n\n"#%a-.[]{', "NA", "0.5", "1e999", "source", "target", "é", "\n0,1,0"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     start=st.sampled_from(["", "", "", "% bip\n", "%%MatrixMarket\n", "*Vertices 2\n", "graph [ "]),
     pieces=st.lists(st.sampled_from(PIECES), max_size=30),

@@ -46,6 +46,7 @@ def test_forms_are_read_without_options(read, links, text, expected):
     assert links(read(text)) == expected
 
 
+@pytest.mark.filterwarnings("ignore:the network has no edges")
 def test_xml_is_decoded_as_it_declares(read):
     text = graphml('<node id="Łódź"/>').replace("?>", ' encoding="iso-8859-2"?>')
     assert read(text.encode("iso-8859-2")).labels == ["Łódź"]

@@ -7,7 +7,7 @@ from itertools import combinations
 import pytest
 
 from awarenet.errors import AwarenetError
-from awarenet.networks.files import ReadingWarning, read_network
+from awarenet.networks.files import ReadingWarning, read_network, table
 from tests.networks.files import kinds
 
 SEEDS = range(10)
@@ -32,17 +32,23 @@ def test_doubtful_kinds_are_read_or_the_advice_reads_them(save, outcomes, kind):
         assert any(kinds.is_right(network, sample) for network in networks), seed
 
 
-def test_all_pairs_are_seen_in_a_file_too_large_to_weigh_row_by_row(save, outcomes):
+@pytest.fixture
+def small_sample(monkeypatch):
+    monkeypatch.setattr(table, "_SAMPLE_BYTES", 4096)
+    monkeypatch.setattr(table, "_SAMPLE_ROWS", 200)
+
+
+def test_all_pairs_are_seen_in_a_file_too_large_to_weigh_row_by_row(save, outcomes, small_sample):
     rng = random.Random(1)
-    rows = [(a, b, int(rng.random() < 0.1)) for a, b in combinations(range(1000, 1230), 2)]
+    rows = [(a, b, int(rng.random() < 0.1)) for a, b in combinations(range(1000, 1050), 2)]
     tied, everyone = outcomes(save("".join(f"{a},{b},{tie}\n" for a, b, tie in rows)))
     assert (tied.n_edges, everyone.n_edges) == (sum(row[2] for row in rows), len(rows))
 
 
-def test_one_missing_partner_is_seen_in_a_large_file(save, outcomes):
-    rows = [f"{node},{node + 1}\n" for node in range(10**10, 10**10 + 13_000)]
-    rows[12_345] += "99000,NA\n"
-    assert outcomes(save("".join(rows)))[0].n_edges == 13_000
+def test_one_missing_partner_is_seen_in_a_large_file(save, outcomes, small_sample):
+    rows = [f"{node},{node + 1}\n" for node in range(2000)]
+    rows[1234] += "99000,NA\n"
+    assert outcomes(save("".join(rows)))[0].n_edges == 2000
 
 
 @pytest.mark.parametrize(
