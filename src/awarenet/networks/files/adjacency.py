@@ -61,6 +61,8 @@ def looks_like_matrix(table: Table) -> bool:
         return False
     is_square = abs(len(rows) - width) <= 1 and _is_square(rows, width)
     has_own_rows = len(set(starts)) == len(starts) > 2 and (has_corner or _is_name(starts[0]))
+    # A tree has a row for each child too, but its parents are among the children.
+    has_own_rows &= width > 4 or len({row.cell(1) for row in below} & {*starts}) < 3
     # Zeros all over, where a list of edges has them in few of its columns.
     with_zeros = [
         i for row in below for i, cell in enumerate(row.cells) if i and _ZERO.fullmatch(cell)
@@ -93,7 +95,9 @@ def _is_square(rows: Sequence[Row], width: int) -> bool:
     return len(block) >= 3 and (not block.diagonal().any() or is_mirrored)
 
 
-def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
+def read_matrix(
+    table: Table, header: bool | None, is_square: bool, has_names: bool = False
+) -> Parsed:
     """An adjacency matrix, or else an incidence matrix, whose rows and columns are other nodes."""
     rows, width = _below_titles(table)
     if width > MAX_MATRIX_NODES + 1:
@@ -111,7 +115,7 @@ def read_matrix(table: Table, header: bool | None, is_square: bool) -> Parsed:
         header = not top.cells[0] or _is_name(top.cells[0]) != _is_name(rows[-1].cells[0])
         header |= _is_name(top.cells[-1])
     n_rows = height - header
-    has_names_beside = all(map(_is_name, starts)) or (header and stand_out)
+    has_names_beside = has_names or all(map(_is_name, starts)) or (header and stand_out)
     if is_square and (width - n_rows not in ((1,) if has_names_beside else (0, 1)) or not n_rows):
         raise AwarenetError(
             f"an adjacency matrix is square, but this has {width:,} columns and {height:,} rows; "

@@ -47,6 +47,12 @@ class Column:
         return len(self.cells) > 5 and all(cells.tie_value(v) in (0, 1) for v in self.values)
 
     @property
+    def is_entries(self) -> bool:
+        """Whether it could be a column of a sparse matrix."""
+        values = [cells.entry_value(cell) for cell in self.cells]
+        return None not in values and ({*values} == {1} or values.count(0) >= len(values) / 10)
+
+    @property
     def is_category(self) -> bool:
         return not self.is_numeric and len(self.values) <= max(2, len(self.cells) / 10)
 
@@ -103,9 +109,15 @@ class Pair:
             - (min(5, max(2, len(clocks[0].values))) if is_ticking else 2 * len(clocks))
             - 3 * (first.n_gaps + second.n_gaps > len(first.cells) / 4)
             - 2 * (len(hub.values) == 1 and not is_star and not hub.is_numeric and hub is second)
-            - 8 * (first.is_flag and second.is_flag)
+            - 8 * ((first.is_flag and second.is_flag) or self.n_labels <= 2 < len(first.cells) / 2)
             - 12 * (first.is_measured or second.is_measured)
         )
+
+    @property
+    def range_overlap(self) -> float:
+        """The share of their joint range that two columns of numbers both span."""
+        lows, highs = ([end(column.numbers) for column in self.columns] for end in (min, max))
+        return (min(highs) - max(lows)) / (max(highs) - min(lows) or 1)
 
     def describes(self, other: "Pair") -> bool:
         """Whether these are attributes of the other pair's nodes, like the classes of pupils."""
