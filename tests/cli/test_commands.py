@@ -8,6 +8,7 @@ import pytest
 
 import awarenet as an
 from awarenet.cli.main import main
+from awarenet.version import OUTCOME_VERSIONS
 from tests.workflow.project import SMALL, Project
 
 GENERATED = "scale_free:nodes=300,exponent=2.4,mean_degree=8"
@@ -93,6 +94,7 @@ def test_threshold_gives_every_crossing_and_each_warning_once(command, tmp_path)
         (f"threshold rsis --network {GENERATED} --awareness a --set alpha=1", "gives alpha"),
         ("network a.csv --seed 2", "--seed: it has no effect"),
         ("plan scale=huge", "scale: should be"),
+        ("prune --older", "no effect without --delete"),
     ],
 )
 def test_bad_input_is_one_line(command, line, message):
@@ -119,6 +121,23 @@ def test_plan_and_prune_see_the_store(command, tmp_path):
     assert project.stored() == 60
     command("prune --delete")
     assert project.stored() == 30
+
+
+def test_prune_asks_for_more_before_it_deletes_an_older_version(command, tmp_path, monkeypatch):
+    project = Project(tmp_path)
+    with monkeypatch.context() as earlier:
+        earlier.setitem(OUTCOME_VERSIONS, "rsis", "earlier")
+        project.analyse()
+    project.edit(realizations=1)
+    project.analyse()
+    project.edit(sweep=SMALL["sweep"] | {"alpha": [0.5]})
+    output, messages, _ = command("prune --delete")
+    assert ": 6 cells (6 realizations)" in output
+    assert "12 more cells (60 realizations)" in output
+    assert "--delete --older" in messages
+    assert project.stored() == 60 + 6
+    command("prune --delete --older")
+    assert project.stored() == 6
 
 
 def test_what_start_up_leaves_out_can_still_be_imported():

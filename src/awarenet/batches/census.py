@@ -1,14 +1,19 @@
 """What of a study is in the store already, and what in the store no study needs."""
 
+import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from awarenet.batches.graphs import first_file
+from awarenet.batches.graphs import first_file, known_as
+from awarenet.batches.outdated import is_outdated
 from awarenet.batches.scripts import script_of
+from awarenet.hashing import canonical
 from awarenet.output import PARTIAL
-from awarenet.store.cells import DAMAGED, Store, joined, read_cells, write_cells
+from awarenet.store import files
+from awarenet.store.cells import DAMAGED, Cell, Store, joined, read_cells, write_cells
+from awarenet.study.ensembles import describe
 from awarenet.study.paths import Paths
 from awarenet.study.plan import Batch
 from awarenet.study.tasks import Task
@@ -38,11 +43,17 @@ def stored_share(task: Task, paths: Paths, store: Store, needed: dict[str, int])
 
 @dataclass
 class Surplus:
+    """What no study needs. Cells of an older version are counted apart: they may be dear."""
+
     needed: dict[str, int]
     cells: int = 0
     realizations: int = 0
-    cell_files: set[Path] = field(default_factory=set)  # those that hold any unneeded cell
     other_files: list[Path] = field(default_factory=list)
+    older_cells: int = 0
+    older_realizations: int = 0
+    older_keys: set[str] = field(default_factory=set)
+    older_files: list[Path] = field(default_factory=list)  # the networks that those cells ran on
+    cell_files: set[Path] = field(default_factory=set)  # those that hold any unneeded cell
 
     @property
     def studies(self) -> set[str]:
@@ -50,30 +61,82 @@ class Surplus:
         receipts = (path.read_text() for path in self.other_files if path.suffix == ".json")
         return {name for text in receipts for name in re.findall(r'"study": "(.*?)"', text)}
 
-    def remove(self, paths: Paths) -> None:
+    def is_needed(self, key: str, start: int) -> bool:
+        return start < self.needed.get(key, 0)
+
+    def remove(self, paths: Paths, older_too: bool = False) -> None:
         # Receipts go first: they vouch for cells.
-        for path in self.other_files:
+        for path in self.other_files + (self.older_files if older_too else []):
             path.unlink(missing_ok=True)
+        spared = set() if older_too else self.older_keys
         for path in sorted(self.cell_files):
-            cells = [cell for group in read_cells(path).values() for cell in group]
-            if kept := [cell for cell in cells if cell.start < self.needed.get(cell.key, 0)]:
-                write_cells(paths.cells, kept)
-            path.unlink()
+            cells = _cells_in(path)
+            kept = [c for c in cells if self.is_needed(c.key, c.start) or c.key in spared]
+            if len(kept) < len(cells):
+                if kept:
+                    write_cells(paths.cells, kept)
+                path.unlink()
 
 
 def find_surplus(paths: Paths, batches: Iterable[Batch]) -> Surplus:
     store, surplus, wanted = Store(paths.cells, set_aside=False), Surplus({}), set[Path]()
+    read_otherwise = set[str]()  # files that release 0.1.0 read as another network than we do
     for batch in batches:
         wanted |= {paths.receipt(batch.name), *map(paths.networks, batch.ensembles)}
-        wanted |= {first_file(paths, e) for e in batch.ensembles.values() if not e.is_generated}
+        for ensemble in (e for e in batch.ensembles.values() if not e.is_generated):
+            if not first_file(paths, ensemble).exists():
+                continue
+            if known_as(paths, ensemble) == ensemble.first_version:
+                wanted.add(first_file(paths, ensemble))
+            else:
+                read_otherwise.add(canonical(describe(ensemble.source)))
         for task in batch.tasks:
             stored_share(task, paths, store, surplus.needed)
-    for key, entry in store.entries():
-        if entry.start >= surplus.needed.get(key, 0):
-            surplus.cells += 1
-            surplus.realizations += entry.stop - entry.start
-            surplus.cell_files.add(entry.path)
+    surplus.cell_files = {
+        e.path for key, e in store.entries() if not surplus.is_needed(key, e.start)
+    }
+    older_networks = _count_cells(surplus, read_otherwise)
+
     patterns = ("batches/*.json", "networks/*.h5", f"*/*{DAMAGED}", f"*/.*{PARTIAL}")
-    found = (path for pattern in patterns for path in sorted(paths.store.glob(pattern)))
-    surplus.other_files = [path for path in found if path not in wanted]
+    for path in (path for pattern in patterns for path in sorted(paths.store.glob(pattern))):
+        if path not in wanted:
+            is_older = path.suffix == ".h5" and _network_in(path) in older_networks
+            (surplus.older_files if is_older else surplus.other_files).append(path)
     return surplus
+
+
+def _count_cells(surplus: Surplus, read_otherwise: set[str]) -> set[str]:
+    """Returns the networks that the older cells ran on."""
+    older_networks = set()
+    for cell in (cell for path in sorted(surplus.cell_files) for cell in _cells_in(path)):
+        if surplus.is_needed(cell.key, cell.start):
+            continue
+        description = json.loads(cell.description)
+        network = canonical(description["network"])
+        if cell.key not in surplus.needed and (
+            network in read_otherwise or is_outdated(description)
+        ):
+            surplus.older_cells += 1
+            surplus.older_realizations += cell.stop - cell.start
+            surplus.older_keys.add(cell.key)
+            older_networks.add(network)
+        else:
+            surplus.cells += 1
+            surplus.realizations += cell.stop - cell.start
+    return older_networks
+
+
+def _cells_in(path: Path) -> list[Cell]:
+    """None of a damaged file: the next job that reads it sets it aside."""
+    try:
+        return [cell for group in read_cells(path).values() for cell in group]
+    except (files.Damaged, FileNotFoundError):
+        return []
+
+
+def _network_in(path: Path) -> str | None:
+    try:
+        with files.reading(path, "networks") as file:
+            return canonical(file.about.get("network"))
+    except (files.Damaged, FileNotFoundError):
+        return None

@@ -113,15 +113,21 @@ def prune(
     values: o.ConfigValues = None,
     _: o.ConfigFlag = False,
     delete: Annotated[bool, Option("--delete", help="Remove them.")] = False,
+    older: Annotated[
+        bool, Option("--older", help="With --delete: remove the cells of older versions too.")
+    ] = False,
 ) -> None:
     """Count or remove the stored cells that no study needs.
 
     Kept is whatever the configured studies and those in config/studies need, at any scale.
+    Cells that an older version of awarenet computed are counted apart.
     """
     from awarenet.batches.census import find_surplus
     from awarenet.study.config import STUDY_FOLDER, load_config
     from awarenet.study.documents import SCALES
 
+    if older and not delete:
+        raise AwarenetError("--older: it has no effect without --delete")
     overrides = o.assignments(values, "--config")
     files = {path.stem: path for path in STUDY_FOLDER.glob("*.y*ml")}
     overrides["studies"] = [
@@ -138,16 +144,24 @@ def prune(
         f"{paths.store}: {surplus.cells:,} cells ({surplus.realizations:,} realizations) and "
         f"{len(surplus.other_files):,} other files ({megabytes:,.1f} MB) are not needed"
     )
+    if surplus.older_cells:
+        print(
+            f"{paths.store}: {surplus.older_cells:,} more cells ({surplus.older_realizations:,} "
+            f"realizations) and {len(surplus.older_files):,} files of their networks are of an "
+            "older version, which gave other outcomes"
+        )
     o.say(f"Kept: {', '.join(workflows[0].studies)}, at seed {workflows[0].config.seed}.")
     if others := sorted(surplus.studies - workflows[0].studies.keys()):
         o.say(f"NOT kept: {', '.join(others)}. To keep a study, name its file in studies=[…].")
     if workflows[0].notice():
         o.say("Cells of the real networks count as needed only if network_dir holds them.")
     if delete:
-        surplus.remove(paths)
+        surplus.remove(paths, older_too=older)
         o.say("Removed.")
     elif surplus.cells or surplus.other_files:
-        o.say("Add --delete to remove them.")
+        o.say("Add --delete to remove what is not needed.")
+    if surplus.older_cells and not older:
+        o.say("What is of an older version stays, unless you give --delete --older.")
 
 
 def _workflow(overrides: dict[str, object]) -> "Workflow":

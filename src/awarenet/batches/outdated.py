@@ -1,0 +1,43 @@
+"""Whether a stored cell was made by a version of the code that gave other outcomes than today's."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from awarenet.errors import AwarenetError
+from awarenet.models.registry import MODELS
+from awarenet.models.settings import RunSettings
+from awarenet.version import OUTCOME_VERSIONS
+
+# Those of release 0.1.0, which hold for any cell whose description names no others.
+_FIRST_VERSIONS = {
+    "generators": "afd9748650ad",
+    "awareness": "48c5e5aeded7",
+    "node values": "368c74d638c6",
+    "theory": "14a35665def3",
+}
+
+
+def is_outdated(description: Mapping[str, Any]) -> bool:
+    made_with = _FIRST_VERSIONS | description.get("versions", {})
+    return description.get("kernel") != _kernel_today(description) or any(
+        made_with[part] != OUTCOME_VERSIONS[part] for part in parts_used(description)
+    )
+
+
+def parts_used(description: Mapping[str, Any]) -> list[str]:
+    """The names in OUTCOME_VERSIONS that a cell depends on, besides its kernel."""
+    parts = ["generators"] if "kind" in description["network"] else []
+    if "awareness" in description:
+        parts.append("node values" if "file" in description["awareness"] else "awareness")
+    return parts + (["theory"] if "theory" in description else [])
+
+
+def _kernel_today(description: Mapping[str, Any]) -> str | None:
+    keys = dict(description["model"])
+    if (kind := MODELS.get(keys.pop("name"))) is None:
+        return None
+    if "quasi_stationary" in description["run"]:  # its version depends on the model's table
+        with suppress(AwarenetError):
+            return kind(**keys).kernel_version(RunSettings.parse(description["run"]))
+    return OUTCOME_VERSIONS[kind.kernel]

@@ -1,0 +1,90 @@
+"""Pruning tells cells of an older version from unwanted ones."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from awarenet import Network
+from awarenet.batches.census import find_surplus
+from awarenet.batches.outdated import is_outdated
+from awarenet.store.networks import read_graph, write_networks
+from awarenet.study.plan import plan_batches
+from awarenet.version import OUTCOME_VERSIONS
+from tests.workflow.project import SMALL, Project
+
+RELEASED = Path(__file__).parents[1] / "store/released_cells"
+
+
+@pytest.fixture
+def released(tmp_path):
+    project = Project(tmp_path)
+    shutil.copytree(RELEASED, project.store)
+    shutil.copy(RELEASED / "sample.yaml", project.study_file)
+    shutil.copy(RELEASED / "sample.csv", project.study_file.parent)
+    return project
+
+
+def pruned(project, **options):
+    study, paths = project.load()
+    surplus = find_surplus(paths, plan_batches(study))
+    surplus.remove(paths, **options)
+    return surplus
+
+
+def test_older_cells_serve_again_after_a_prune_and_a_return(released, monkeypatch):
+    before = released.stored()
+    with monkeypatch.context() as later:
+        for kernel in ("rsis", "rseir", "compartments"):
+            later.setitem(OUTCOME_VERSIONS, kernel, "later")
+        released.write(SMALL)  # so that no study asks for the file that vouches for them
+        surplus = pruned(released)
+    assert (surplus.cells, len(surplus.older_files)) == (0, 2)
+    shutil.copy(RELEASED / "sample.yaml", released.study_file)
+    released.analyse()
+    assert released.stored() == before
+
+
+def test_cells_on_a_file_that_is_now_read_otherwise_are_older(released):
+    (path,) = (p for p in released.store.glob("networks/*") if read_graph(p, 0).n_nodes == 4)
+    other = Network.from_edges([(0, 1), (2, 3)], 4, read_graph(path, 0).labels)
+    write_networks(path, {"network": {"file": "sample.csv"}}, [other])
+    surplus = pruned(released)
+    assert (surplus.cells, surplus.older_realizations, surplus.older_files) == (0, 4, [path])
+    assert path.exists()
+    pruned(released, older_too=True)
+    assert not path.exists()
+
+
+def description_of(tmp_path, study):
+    point = next(iter(Project(tmp_path, study).load()[0].tasks)).point
+    return point.description() | {"kernel": point.model.kernel_version(point.settings)}
+
+
+def test_only_a_version_that_a_cell_depends_on_outdates_it(tmp_path, monkeypatch):
+    simulated = description_of(tmp_path, SMALL)
+    solved = simulated | {"theory": "non_backtracking"}
+    monkeypatch.setitem(OUTCOME_VERSIONS, "theory", "later")
+    assert (is_outdated(simulated), is_outdated(solved)) == (False, True)
+    assert not is_outdated(solved | {"versions": {"theory": "later"}})
+    monkeypatch.setitem(OUTCOME_VERSIONS, "generators", "later")
+    assert is_outdated(simulated)
+
+
+def test_a_quasi_stationary_cell_is_held_to_its_own_version(tmp_path):
+    model = {
+        "name": "compartments",
+        "states": ["S", "I", "R"],
+        "seed_state": "I",
+        "prevalence": ["R"],
+        "parameters": {"beta": 0.3},
+        "transitions": [
+            {"from": "S", "to": "I", "by": ["I"], "rate": "beta"},
+            {"from": "I", "to": "R", "rate": 1},
+            {"from": "R", "to": "S", "rate": 1},
+        ],
+    }
+    study = SMALL | {"model": model, "sweep": {"beta": [0.3]}, "run": {"quasi_stationary": True}}
+    today = description_of(tmp_path, study)
+    assert not is_outdated(today)
+    assert is_outdated(today | {"kernel": OUTCOME_VERSIONS["compartments"]})
