@@ -14,7 +14,7 @@ from awarenet.networks.datasets import DATASETS
 def publishers(originals, folder):
     folder.mkdir()
     for dataset in DATASETS.values():
-        original, packed = originals / dataset.file_name, folder / dataset.url.rpartition("/")[2]
+        original, packed = originals / dataset.file_name, folder / dataset.downloads[0].name
         if packed.suffix == ".gz":
             packed.write_bytes(gzip.compress(original.read_bytes(), 1))
         else:

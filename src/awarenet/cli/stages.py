@@ -116,11 +116,9 @@ def report(paths: Paths) -> None:
 
 
 def fetch(paths: Paths) -> None:
-    from awarenet.networks import datasets
+    from awarenet.networks.fetching import fetch_all
 
-    for name, dataset in datasets.DATASETS.items():
-        path = datasets.fetch(name, paths.config.network_dir, paths.config.network_mirror)
-        log.warning("%s: %s Terms: %s", path, dataset.credit, dataset.terms)
+    fetch_all(paths.config.network_dir, paths.config.network_mirror)
 
 
 _STAGES: list[Callable[..., None]] = [
