@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from awarenet.batches.progress import Progress
 from awarenet.batches.ranks import Ranks
 from awarenet.batches.scripts import script_of
 from awarenet.batches.work import Need, Piece, compute, split
@@ -22,6 +23,7 @@ from awarenet.study.tasks import Task
 log = logging.getLogger(__name__)
 
 SAVE_EVERY_SECONDS = 15
+_NOTE_EVERY_SECONDS = 2
 PIECE_SECONDS = 0.5  # by estimate; leaves room for costs 50 times higher within a minute
 _SHARE_SECONDS = 0.02  # less is not worth a message to another rank
 
@@ -32,9 +34,10 @@ class Engine:
         self.store = Store(paths.cells)
         self.computed: dict[str, list[Cell]] = {}
         self.used: dict[tuple[str, int], tuple[int, float]] = {}  # each cell's runs and seconds
+        self._met: dict[str, int] = {}  # realizations taken from the store, by key
         self._unsaved: list[Cell] = []
         self._checkpoints: list[Path] = []
-        self._saved_at = time.monotonic()
+        self._began_at = self._saved_at = self._noted_at = time.monotonic()
         self._expected_seconds = self._done_seconds = 0.0
 
     @property
@@ -79,6 +82,9 @@ class Engine:
             if (key, need.realizations) not in found:
                 stored, gaps = self.store.fetch(key, need.realizations, need.has_series)
                 found[key, need.realizations] = list(stored)
+                # What is stored takes no time, so a resumed batch counts only what is left.
+                n_stored = need.realizations - sum(map(len, gaps))
+                self._expected_seconds -= self._newly_met(key, n_stored) * need.seconds_each()
                 coming = [piece.indices for piece in pieces.get(key, [])]
                 coming += [range(cell.start, cell.stop) for cell in self._fresh(key, need)]
                 for gap in _without(gaps, coming):
@@ -89,6 +95,12 @@ class Engine:
             self._assemble(found[key, need.realizations] + self._fresh(key, need), need)
             for key, need in zip(keys, needs, strict=True)
         ]
+
+    def _newly_met(self, key: str, n_stored: int) -> int:
+        """A later round may ask for the same realizations again, among more."""
+        before = self._met.get(key, 0)
+        self._met[key] = max(before, n_stored)
+        return self._met[key] - before
 
     def _fresh(self, key: str, need: Need) -> list[Cell]:
         cells = self.computed.get(key, [])
@@ -110,8 +122,14 @@ class Engine:
             if time.monotonic() - self._saved_at > SAVE_EVERY_SECONDS:
                 self._checkpoints.append(write_cells(self.paths.cells, self._unsaved))
                 self._unsaved, self._saved_at = [], time.monotonic()
-                share = min(0.99, self._done_seconds / self._expected_seconds)
-                log.warning("%s: about %.0f %% done", self.label, 100 * share)
+                self._note_progress(logging.WARNING)
+            elif time.monotonic() - self._noted_at > _NOTE_EVERY_SECONDS:
+                self._note_progress(logging.INFO)
+
+    def _note_progress(self, level: int) -> None:
+        self._noted_at = time.monotonic()
+        share = min(0.99, self._done_seconds / max(self._done_seconds, self._expected_seconds))
+        log.log(level, "%s: %s", self.label, Progress(share, self._noted_at - self._began_at))
 
     def _shares(self, pieces: list[Piece]) -> Iterator[list[Piece]]:
         """Large at first and small towards the end, so that the ranks finish together."""

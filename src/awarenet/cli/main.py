@@ -23,6 +23,7 @@ for command in (direct.network, direct.simulate, direct.threshold, project.init,
 app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
     project.run
 )
+app.command()(project.status)
 app.command()(project.prune)
 
 

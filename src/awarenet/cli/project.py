@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sys
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -59,7 +58,10 @@ def run(context: Context) -> None:
 
     It uses every core unless told otherwise. Examples: `awarenet run -n`,
     `awarenet run --config scale=smoke`, `awarenet run --profile slurm`.
+    A run shows one bar, and Snakemake's own output goes to results/logs/snakemake.
     """
+    from awarenet.cli.launch import launch
+
     given = [
         p for a in context.args for p in (a.split("=", 1) if a.startswith("--profile=") else [a])
     ]
@@ -67,8 +69,7 @@ def run(context: Context) -> None:
     own = [] if Path("Snakefile").exists() else ["--snakefile", snakefile()]
     if not any(argument.startswith(_SAYS_WHERE) for argument in arguments):
         own += ["--cores", "all"]
-    command = [sys.executable, "-m", "snakemake", "--quiet", "reason", *own, "--rerun-incomplete"]
-    os.execv(sys.executable, [*command, *arguments])
+    launch([*own, "--rerun-incomplete", *arguments])
 
 
 def _shipped_profile(previous: str, argument: str) -> str:
@@ -109,6 +110,19 @@ def plan(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
         o.say(notice)
 
 
+def status(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
+    """Say how far the run in this folder is: what is done, running or failed, and the time left.
+
+    Without KEY=VALUE, it takes those that the latest run was given after --config.
+    """
+    from awarenet.cli.progress.snakemake_log import config_values, latest_run
+    from awarenet.cli.progress.status import status_lines
+
+    log = latest_run()
+    workflow = _workflow(o.assignments(values or config_values(log), "--config"))
+    print("\n".join(status_lines(workflow, log)))
+
+
 def prune(
     values: o.ConfigValues = None,
     _: o.ConfigFlag = False,
@@ -123,6 +137,7 @@ def prune(
     Cells that an older version of awarenet computed are counted apart.
     """
     from awarenet.batches.census import find_surplus
+    from awarenet.cli.progress.snakemake_log import locked_since
     from awarenet.study.config import STUDY_FOLDER, load_config
     from awarenet.study.documents import SCALES
 
@@ -134,7 +149,7 @@ def prune(
         str(path) for path in (files | load_config(overrides).study_files()).values()
     ]
     workflows = [_workflow(overrides | {"scale": scale}) for scale in SCALES]
-    if delete and any(Path(".snakemake/locks").glob("*")):
+    if delete and locked_since() is not None:
         raise AwarenetError("a run is using this folder; if none is, `awarenet run --unlock` first")
 
     paths = workflows[0].paths

@@ -4,6 +4,7 @@ import csv
 from collections import Counter
 from pathlib import Path
 
+from awarenet.study.paths import Paths
 from awarenet.study.workflow import Workflow
 
 VERDICTS = ("differs", "inconclusive", "reproduced", "skipped")  # the most telling first
@@ -23,6 +24,19 @@ def tally_of(claims: list[dict[str, str]]) -> dict[str, int]:
 def worded_tally(claims: list[dict[str, str]]) -> str:
     tally = tally_of(claims)
     return f"{sum(tally.values())} claims: " + ", ".join(f"{n} {name}" for name, n in tally.items())
+
+
+def made_line(files: list[Path], paths: Paths) -> str:
+    """What these of the workflow's targets come to, if anything."""
+    n_figures = sum(file.suffix == ".png" for file in files)
+    n_studies = sum(file.name == "results.h5" for file in files)
+    parts = {
+        f"{n_figures} figure{'s' * (n_figures > 1)}": n_figures,
+        f"the tables of {n_studies} {'studies' if n_studies > 1 else 'study'}": n_studies,
+        "the report": paths.report in files,
+    }
+    made = [words for words, count in parts.items() if count]
+    return f"Made in {paths.scale}: {', '.join(made)}." if made else ""
 
 
 def closing_lines(workflow: Workflow) -> str:

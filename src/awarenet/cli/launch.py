@@ -1,0 +1,56 @@
+"""Starts Snakemake: watched if it is to run jobs, and as itself if it is asked anything else."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from contextlib import chdir, redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import NoReturn
+
+from awarenet.study.config import Config, load_config
+from awarenet.study.paths import Paths
+
+_SNAKEMAKE = [sys.executable, "-m", "snakemake"]
+
+# With any of these, by their names in Snakemake's parser, its own output is what the user wants.
+_SPEAKS_FOR_ITSELF = (
+    "archive cleanup_metadata cleanup_shadow conda_cleanup_envs conda_create_envs_only "
+    "container_cleanup_images containerize d3dag dag debug debug_dag delete_all_output "
+    "delete_temp_output detailed_summary draft_notebook dryrun edit_notebook filegraph "
+    "generate_unit_tests lint list_changes list_conda_envs list_input_changes list_params_changes "
+    "list_rules list_target_rules list_untracked logger print_compilation printshellcmds report "
+    "reporter rulegraph show_failed_logs summary touch unlock verbose"
+)
+
+
+def launch(arguments: list[str]) -> NoReturn:
+    if (understood := _understand(arguments)) is None:
+        os.execv(sys.executable, [*_SNAKEMAKE, "--quiet", "reason", *arguments])
+    from awarenet.cli.progress.watch import Watch
+
+    (options, config), here = understood, Path.cwd()
+    with chdir(options.directory or here):
+        watch = Watch(Paths(config), is_fetching="fetch_networks" in options.targets)
+        sys.exit(watch.run([*_SNAKEMAKE, *arguments], here))
+
+
+def _understand(arguments: list[str]) -> tuple[Namespace, Config] | None:
+    """By Snakemake's own parser, which knows its abbreviations and profiles. None if not a run."""
+    from snakemake.cli import parse_args, parse_config
+    from snakemake.common.configfile import load_configfile
+
+    try:
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            options = parse_args(arguments)[1]
+        if options.quiet is not None or any(
+            getattr(options, name, None) for name in _SPEAKS_FOR_ITSELF.split()
+        ):
+            return None
+        values = {
+            k: v for file in options.configfile or [] for k, v in load_configfile(file).items()
+        }
+        with chdir(options.directory or "."):
+            return options, load_config(values | parse_config(options.config))
+    except (Exception, SystemExit):  # Snakemake meets the same fault, and words it
+        return None

@@ -1,0 +1,113 @@
+"""How far a run is, from files alone: receipts, the batches' logs and Snakemake's."""
+
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Literal
+
+from awarenet.batches.progress import Progress, last_progress
+from awarenet.cli.progress.job_logs import cause_in, text_of
+from awarenet.cli.progress.snakemake_log import Steps
+from awarenet.study.workflow import Workflow
+
+State = Literal["done", "running", "waiting", "failed"]
+
+_STEP_SECONDS = 3  # of a job besides its simulations: a start of Python and a little work
+_LEAST_SECONDS, _LEAST_SHARE = 5, 0.002  # of a pace that is worth extrapolating
+
+
+@dataclass(frozen=True)
+class BatchState:
+    state: State
+    seconds: float  # by estimate, on one core
+    share: float = 0.0  # that the run under way has done
+    began: float | None = None
+    last_wrote: float | None = None
+
+
+class Survey:
+    """`since` is when the run under way began, or None if there is none."""
+
+    def __init__(self, workflow: Workflow, steps: Steps, since: float | None) -> None:
+        self.workflow, self.steps, self._since = workflow, steps, since
+        self._failed_logs = {log for job in steps.failed.values() for log in job.logs}
+        self.batches = {
+            batch.name: self._state(batch.name, batch.seconds)
+            for plan in workflow.plans.values()
+            for batch in plan
+        }
+
+    def log_of(self, batch: str) -> Path:
+        return self.workflow.paths.log(f"simulate/{batch}")
+
+    def counts(self, study: str | None = None) -> Counter[State]:
+        names = self.batches if study is None else [b.name for b in self.workflow.plans[study]]
+        return Counter(self.batches[name].state for name in names)
+
+    @property
+    def share(self) -> float:
+        """Of the run under way, by estimated cost."""
+        done, left = self._simulation_seconds()
+        total = done + left + _STEP_SECONDS * self.steps.total
+        return (done + _STEP_SECONDS * self.steps.done) / total if self.steps.total else 0.0
+
+    def seconds_left(self, now: float) -> float | None:
+        """At the pace since the first batch began, so that a first wait in a queue is no part."""
+        done, left = self._simulation_seconds()
+        steps = self.steps
+        batches_left = steps.batches - steps.batches_done
+        afterwards = _STEP_SECONDS * (steps.total - steps.done - batches_left)
+        if not steps.total or not batches_left:
+            return afterwards if steps.total else None
+        elapsed = now - min((b.began for b in self.batches.values() if b.began), default=now)
+        if elapsed < _LEAST_SECONDS or done <= _LEAST_SHARE * left:
+            by_plan = left / (steps.cores or 1) + _STEP_SECONDS * batches_left + afterwards
+            return by_plan if steps.cores else None
+        done += _STEP_SECONDS * steps.batches_done
+        return elapsed * (left + _STEP_SECONDS * batches_left) / done + afterwards
+
+    def _simulation_seconds(self) -> tuple[float, float]:
+        """Done by this run, and left to it."""
+        batches = list(self.batches.values())
+        begun = [batch for batch in batches if batch.began]
+        # Snakemake says how many it will run, but not which: a target may need only some.
+        others = [b for b in batches if not b.began and b.state != "done"] or batches
+        n_coming = max(0, self.steps.batches - len(begun))
+        coming = n_coming * fmean(batch.seconds for batch in others) if others else 0.0
+        done = sum(batch.share * batch.seconds for batch in begun)
+        return done, sum(batch.seconds for batch in begun) - done + coming
+
+    def _state(self, name: str, seconds: float) -> BatchState:
+        log, is_done = self.log_of(name), self.workflow.paths.receipt(name).exists()
+        wrote = modified(log)
+        if wrote is None or self._since is None or wrote < self._since:
+            # An earlier run's failure stands until another run is there to try again.
+            has_failed = log in self._failed_logs or (
+                self._since is None and not is_done and cause_in(text_of(log))
+            )
+            return BatchState("done" if is_done else "failed" if has_failed else "waiting", seconds)
+        progress = last_progress(text_of(log)) or Progress(0.0, 0.0)
+        state: State = "done" if is_done else "failed" if log in self._failed_logs else "running"
+        share = 1.0 if is_done else progress.share
+        return BatchState(state, seconds, share, wrote - progress.seconds, wrote)
+
+
+def modified(path: Path) -> float | None:
+    try:
+        return path.stat().st_mtime
+    except FileNotFoundError:
+        return None
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def time_left(seconds: float | None) -> str:
+    if seconds is None:
+        return "time left not yet known"
+    return "under a minute left" if seconds < 60 else f"about {duration(max(90, seconds))} left"
