@@ -26,6 +26,7 @@ from awarenet.study import plan
 from awarenet.study.config import load_config
 from awarenet.study.workflow import Workflow
 from tests.workflow.project import INJECT, SMALL, Project
+from tests.workflow.test_faults import hanging_rank
 
 STATS = "Job stats:\njob  count\n---  ---\nsimulate  6\npage  1\ntotal  7\n\n"
 
@@ -163,6 +164,7 @@ def test_a_run_is_a_few_lines_with_its_warnings(tmp_path):
     assert "Nothing to be done" in finish(start(project, "run", "--config", "seed=2"))[0]
 
 
+@pytest.mark.slow
 def test_a_bad_study_ends_a_run_with_its_cause(tmp_path):
     output, code = finish(start(Project(tmp_path, SMALL | {"networkz": 1}), "run"))
     cause, ending = output.splitlines()
@@ -207,3 +209,13 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_stops_everything(tmp_path):
     after = finish(start(project, "status"))[0]
     assert "No run is under way" in after
     assert "failed:" not in after
+
+
+@pytest.mark.slow
+def test_a_killed_rank_is_a_failure_too(tmp_path):
+    project = Project(tmp_path, SMALL | {"networks": 4, "realizations": 100})
+    process = start(project, "run", "--cores", "2", "--latency-wait", "0", fault="hang")
+    os.kill(hanging_rank(project, process), signal.SIGKILL)
+    output, code = finish(process)
+    assert (code, output.count("error: simulate failed: ")) == (1, 1), output
+    assert finish(start(project, "status"))[0].splitlines()[1].split()[1:] == ["0", "0", "0", "1"]

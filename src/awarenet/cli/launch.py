@@ -37,20 +37,22 @@ def launch(arguments: list[str]) -> NoReturn:
 
 def _understand(arguments: list[str]) -> tuple[Namespace, Config] | None:
     """By Snakemake's own parser, which knows its abbreviations and profiles. None if not a run."""
-    from snakemake.cli import parse_args, parse_config
-    from snakemake.common.configfile import load_configfile
+    from snakemake import cli  # type: ignore[import-untyped, unused-ignore]
+    from snakemake.common import configfile  # type: ignore[import-untyped, unused-ignore]
 
     try:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            options = parse_args(arguments)[1]
+            options = cli.parse_args(arguments)[1]
         if options.quiet is not None or any(
             getattr(options, name, None) for name in _SPEAKS_FOR_ITSELF.split()
         ):
             return None
         values = {
-            k: v for file in options.configfile or [] for k, v in load_configfile(file).items()
+            k: v
+            for file in options.configfile or []
+            for k, v in configfile.load_configfile(file).items()
         }
         with chdir(options.directory or "."):
-            return options, load_config(values | parse_config(options.config))
+            return options, load_config(values | cli.parse_config(options.config))
     except (Exception, SystemExit):  # Snakemake meets the same fault, and words it
         return None

@@ -11,6 +11,9 @@ _EVENT = re.compile(
     r"^Error in rule (?P<rule>\S+):\n(?P<job>(?:(?!\[).*\n)*? +jobid: .*\n(?: +.*\n)*)"
     # An executor gives a group's cause, if any, on the line before its date.
     r"|^(?:(?P<cause>SLURM .*)\n.*\n)? +message: Error in group .*\n(?P<group>(?: +[^ \[].*\n)+)"
+    # The local MPI launcher exits with 0 when a rank is killed.
+    r"|^MissingOutputException in rule (?P<silent>\S+) .*\n"
+    r"Job (?P<number>\d+) .*\n(?P<lost>.*?) \(missing"
     r"|^Trying to restart job (?P<retried>\S+)\.$"
     r"|^Finished jobid: \d+ \(Rule: (?P<finished>\S+)\)",
     re.MULTILINE,
@@ -22,6 +25,7 @@ class FailedJob:
     rule: str
     message: str  # the executor's, such as the state in which a SLURM job ended
     logs: tuple[Path, ...]
+    missing: Path | None = None
 
 
 @dataclass
@@ -49,6 +53,9 @@ def read_steps(text: str) -> Steps:
             number = "".join(re.findall(r"jobid: (\d+)", details)[:1])
             steps.failed[number] = _failed_job(event, details)
             groups += [number] if event["group"] else []
+        elif lost := event["lost"]:
+            message = f"it ended without making {lost}; it may have been killed, as for memory"
+            steps.failed[event["number"]] = FailedJob(event["silent"], message, (), Path(lost))
         elif number := event["retried"]:
             if not number.isdigit() and groups:  # a group has another name here
                 number = groups.pop()

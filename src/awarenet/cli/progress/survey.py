@@ -31,7 +31,7 @@ class Survey:
 
     def __init__(self, workflow: Workflow, steps: Steps, since: float | None) -> None:
         self.workflow, self.steps, self._since = workflow, steps, since
-        self._failed_logs = {log for job in steps.failed.values() for log in job.logs}
+        self._of_failed = {f for job in steps.failed.values() for f in (*job.logs, job.missing)}
         self.batches = {
             batch.name: self._state(batch.name, batch.seconds)
             for plan in workflow.plans.values()
@@ -79,16 +79,15 @@ class Survey:
         return done, sum(batch.seconds for batch in begun) - done + coming
 
     def _state(self, name: str, seconds: float) -> BatchState:
-        log, is_done = self.log_of(name), self.workflow.paths.receipt(name).exists()
-        wrote = modified(log)
+        log, receipt = self.log_of(name), self.workflow.paths.receipt(name)
+        wrote, is_done = modified(log), receipt.exists()
+        has_failed = not self._of_failed.isdisjoint((log, receipt))
         if wrote is None or self._since is None or wrote < self._since:
             # An earlier run's failure stands until another run is there to try again.
-            has_failed = log in self._failed_logs or (
-                self._since is None and not is_done and cause_in(text_of(log))
-            )
+            has_failed |= self._since is None and not is_done and bool(cause_in(text_of(log)))
             return BatchState("done" if is_done else "failed" if has_failed else "waiting", seconds)
         progress = last_progress(text_of(log)) or Progress(0.0, 0.0)
-        state: State = "done" if is_done else "failed" if log in self._failed_logs else "running"
+        state: State = "done" if is_done else "failed" if has_failed else "running"
         share = 1.0 if is_done else progress.share
         return BatchState(state, seconds, share, wrote - progress.seconds, wrote)
 
