@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from awarenet.batches.graphs import known_as, network_of
+from awarenet.batches.outdated import parts_used
 from awarenet.hashing import canonical, digest
 from awarenet.networks.network import Network
 from awarenet.simulation.runs import Runs, realize
@@ -18,6 +19,7 @@ from awarenet.study.paths import Paths
 from awarenet.study.points import Point
 from awarenet.study.tasks import CELL_SECONDS
 from awarenet.theory.registry import THEORIES, theory_version
+from awarenet.version import OUTCOME_VERSIONS
 
 
 class Need(NamedTuple):
@@ -77,7 +79,10 @@ def _cell(paths: Paths, need: Need, indices: range) -> Cell:
         runs, about["theory"] = Runs(outcomes, np.zeros((5, 0, 0), np.int64)), need.theory
     else:
         runs = realize(model, network, point.settings, ensemble.seed, indices, replica=need.replica)
-    description = canonical(point.description() | about)
+    about = point.description() | about
+    description = canonical(
+        about | {"versions": {p: OUTCOME_VERSIONS[p] for p in parts_used(about)}}
+    )
     return Cell(
         need.key(paths),
         indices.start,

@@ -20,7 +20,7 @@ from awarenet.simulation.statistics import (
 Status = Literal["found", "below range", "above range", "none"]
 
 _CLEAR_FALL = 3  # standard errors; a search looks several times, so two would pass too much noise
-WIDE_STEP = 0.1  # of its window, in the logarithm
+WIDE_STEP = 0.3  # of its window, in the logarithm
 _MANY_RUNS = 100  # per point, to fit a bend
 _WEIGHT_POWER = 6  # a point at 70 % of the peak's height counts about an eighth
 
