@@ -4,12 +4,14 @@ import sys
 
 from snakemake.utils import min_version
 
+from awarenet.cluster.executor import take_over_slurm
 from awarenet.project import shipped
 from awarenet.report.summary import closing_lines
 from awarenet.study.config import NAME_PATTERN
 from awarenet.study.workflow import Workflow, local_launcher, ranks_set_by
 
 min_version("9.27")
+take_over_slurm()
 
 # Reads config/config.yaml and the studies, checks them, and plans every job.
 plan = Workflow.load(config)

@@ -17,6 +17,6 @@ dependencies:
   - ruamel.yaml >=0.18
   - scipy >=1.14
   - snakemake-minimal >=9.27,<10
-  - snakemake-executor-plugin-slurm >=2.8
+  - snakemake-executor-plugin-slurm >=2.8,<2.9
   - tqdm >=4.66
   - typer >=0.16

@@ -56,6 +56,12 @@ def _configuration(folder):
         "MpiDefault": "none",
         "ReturnToService": 2,
         "KillWait": 5,
+        "PreemptType": "preempt/partition_prio",
+        "PreemptMode": "CANCEL",
+        # A step that uses more memory on a node than it asked for is killed.
+        "JobAcctGatherType": "jobacct_gather/linux",
+        "JobAcctGatherParams": "OverMemoryKill",
+        "JobAcctGatherFrequency": "task=1",
     }
     # One CPU each, so a job of two ranks must span both nodes.
     nodes = [
@@ -63,17 +69,23 @@ def _configuration(folder):
         "CPUs=1 RealMemory=8000"
         for n in (1, 2)
     ]
-    partition = "PartitionName=main Nodes=n1,n2 Default=YES State=UP"
+    # The default one takes no jobs, so a job that ignores the profile's partition is refused.
+    partitions = [
+        "PartitionName=closed Nodes=n1,n2 Default=YES State=INACTIVE",
+        "PartitionName=main Nodes=n1,n2",
+        "PartitionName=requeuing Nodes=n1,n2 PreemptMode=REQUEUE",
+        "PartitionName=short Nodes=n1,n2 MaxTime=1",
+        "PartitionName=urgent Nodes=n1,n2 PriorityTier=2 PreemptMode=OFF",
+    ]
     return "\n".join(
-        [*(f"{key}={value}" for key, value in settings.items()), *nodes, partition, ""]
+        [*(f"{key}={value}" for key, value in settings.items()), *nodes, *partitions, ""]
     )
 
 
 class Cluster:
     def __init__(self, folder, namespace):
         self.prefix = ["nsenter", "--target", str(namespace), "--net"]
-        path = f"{folder}/bin{os.pathsep}{os.environ['PATH']}"
-        self.environment = {"SLURM_CONF": str(folder / "slurm.conf"), "PATH": path}
+        self.environment = {"SLURM_CONF": str(folder / "slurm.conf")}
 
     def output(self, *command):
         done = subprocess.run(
@@ -85,7 +97,7 @@ class Cluster:
         return done.stdout
 
 
-def _wait_until(condition, what):
+def wait_until(condition, what):
     for _ in range(300):
         if condition():
             return
@@ -98,15 +110,9 @@ def two_nodes():
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="slurm")))
         folder.chmod(0o755)
-        for name in ("state", "n1", "n2", "bin"):
+        for name in ("state", "n1", "n2"):
             (folder / name).mkdir()
         (folder / "slurm.conf").write_text(_configuration(folder))
-        # Snakemake's job step clears SLURM_CONF before it starts the launcher.
-        srun = folder / "bin/srun"
-        srun.write_text(
-            f'#!/bin/sh\nSLURM_CONF={folder}/slurm.conf exec {shutil.which("srun")} "$@"\n'
-        )
-        srun.chmod(0o755)
 
         def serve(*command, **options):
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -118,18 +124,19 @@ def two_nodes():
         # SLURM cannot resolve names while 127.0.0.1 is the only address.
         loopback = f"ip link set lo up && ip address add 127.0.0.2/8 dev lo && touch {folder}/up"
         holder = serve("unshare", "--net", "sh", "-c", f"{loopback} && exec sleep 7200")
-        _wait_until((folder / "up").exists, "the network namespace")
+        wait_until((folder / "up").exists, "the network namespace")
         cluster = Cluster(folder, holder.pid)
 
         subprocess.run(["mungekey", "--create", f"--keyfile={folder}/munge.key-file"], check=True)
         kinds = ("socket", "key-file", "pid-file", "log-file", "seed-file")
         files = [f"--{kind}={folder}/munge.{kind}" for kind in kinds]
         serve(*cluster.prefix, "munged", "--foreground", "--force", "--origin=127.0.0.1", *files)
-        _wait_until((folder / "munge.socket").exists, "munged")
+        wait_until((folder / "munge.socket").exists, "munged")
         for daemon in (["slurmctld", "-c"], ["slurmd", "-N", "n1"], ["slurmd", "-N", "n2"]):
             serve(*cluster.prefix, *daemon, "-D", env=os.environ | cluster.environment)
-        stack.callback(cluster.output, "scancel", "--partition=main")
-        _wait_until(
-            lambda: cluster.output("sinfo", "-hNo", "%t").split() == ["idle"] * 2, "idle nodes"
+        stack.callback(cluster.output, "scancel", "--user=root")
+        wait_until(
+            lambda: cluster.output("sinfo", "-p", "main", "-hNo", "%t").split() == ["idle"] * 2,
+            "idle nodes",
         )
         yield cluster

@@ -1,12 +1,14 @@
 """`snakemake --profile slurm` on a real SLURM, in a project made by `awarenet init`."""
 
 import os
+import shutil
+import signal
 import subprocess
 import time
 
 import pytest
 
-from tests.workflow.cluster import two_nodes, why_absent
+from tests.workflow.cluster import two_nodes, wait_until, why_absent
 from tests.workflow.project import BIN, INJECT, Project, from_scratch
 from tests.workflow.test_faults import STUDY, TOTAL, hanging_rank
 
@@ -38,6 +40,29 @@ def project(tmp_path):
 
 def on(cluster, **environment):
     return {"prefix": cluster.prefix, **cluster.environment, **environment}
+
+
+def edit_profile(project, old, new):
+    profile = project.folder / "profiles/slurm/config.yaml"
+    assert old in profile.read_text()
+    profile.write_text(profile.read_text().replace(old, new))
+
+
+def with_squeue(folder, script):
+    """An environment in which `script` stands before the real squeue, which it knows as $real."""
+    (folder / "bin").mkdir()
+    (folder / "bin/squeue").write_text(f"#!/bin/sh\nreal={shutil.which('squeue')}\n{script}\n")
+    (folder / "bin/squeue").chmod(0o755)
+    return {"PATH": f"{folder / 'bin'}{os.pathsep}{os.environ['PATH']}"}
+
+
+def ended(process):
+    """Its output. A run that hangs fails the test."""
+    try:
+        return process.communicate(timeout=300)[0]
+    except subprocess.TimeoutExpired:
+        os.killpg(process.pid, signal.SIGKILL)
+        pytest.fail(f"the run hangs:\n{process.communicate()[0]}")
 
 
 def test_ranks_on_two_nodes_give_the_local_results(cluster, project, tmp_path):
@@ -72,9 +97,89 @@ def test_a_job_that_is_ended_is_retried_from_what_it_saved(cluster, project, tmp
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("partition", ["main", "requeuing"])
+def test_a_preempted_job_is_run_once_more(cluster, project, tmp_path, partition):
+    edit_profile(project, "'main'", f"'{partition}'")
+    process = project.start(*COMMAND, **on(cluster, PYTHONPATH=INJECT, FAULT="hang"))
+    hanging_rank(project, process)
+    job = cluster.output("squeue", "-ho", "%i").strip()
+    cluster.output("srun", "--partition=urgent", "--nodes=2", "true")
+    if partition == "requeuing":  # SLURM would hold it back for two minutes
+        wait_until(lambda: cluster.output("squeue", "-ho", "%T").strip() == "PENDING", "requeuing")
+        cluster.output("scontrol", "update", f"JobId={job}", "StartTime=now")
+    output = ended(process)
+
+    assert process.returncode == 0, output
+    assert output.count("has been submitted") == (2 if partition == "main" else 1)
+    assert ("is PREEMPTED" in output) == (partition == "main")
+    assert project.products() == from_scratch(tmp_path / "local", STUDY)
+
+
+@pytest.mark.slow
+def test_a_killed_rank_ends_its_job_which_is_retried(cluster, project):
+    process = project.start(*COMMAND, **on(cluster, PYTHONPATH=INJECT, FAULT="hang"))
+    os.kill(hanging_rank(project, process), signal.SIGKILL)
+    output = ended(process)
+    assert process.returncode == 0, output
+    assert "is FAILED" in output
+    assert project.stored() == TOTAL
+
+
+@pytest.mark.slow
+def test_a_run_outlasts_failed_polls(cluster, project, tmp_path):
+    outage = f'echo >>{tmp_path}/polls; [ $(wc -l <{tmp_path}/polls) -gt 8 ] && exec $real "$@"'
+    process = project.start(*COMMAND, **on(cluster, **with_squeue(tmp_path, outage)))
+    output = ended(process)
+    assert process.returncode == 0, output
+    assert "squeue failed, and will be asked again" in output
+    assert output.count("has been submitted") == 1
+
+
+@pytest.mark.slow
+def test_polls_that_keep_failing_end_the_run_and_lose_nothing(cluster, project, tmp_path):
+    outage = with_squeue(tmp_path, "echo Unable to contact slurm controller >&2; exit 1")
+    process = project.start(*COMMAND, **on(cluster, **outage))
+    output = ended(process)
+    assert process.returncode != 0
+    assert "squeue has failed 20 times in a row: Unable to contact slurm controller" in output
+    wait_until(lambda: not cluster.output("squeue", "-h"), "the job's end")
+    assert project.stored() == TOTAL
+    assert project.simulating(*COMMAND, **on(cluster)) == 0
+    assert (project.results / "points.csv").exists()
+
+
+@pytest.mark.slow
+def test_jobs_that_slurm_has_forgotten_are_judged_by_their_outputs(cluster, project, tmp_path):
+    forgetful = with_squeue(tmp_path, '$real "$@" | grep -v -e COMPLETED -e CANCELLED; exit 0')
+    process = project.start(*COMMAND, **on(cluster, PYTHONPATH=INJECT, FAULT="hang", **forgetful))
+    hanging_rank(project, process)
+    cluster.output("scancel", "--partition=main")
+    output = ended(process)
+    assert process.returncode == 0, output
+    assert output.count("is no longer listed") == 1
+    assert output.count("has been submitted") == 2
+
+
+@pytest.mark.slow
+def test_a_job_that_can_never_start_is_an_error(cluster, project):
+    edit_profile(project, "'main'", "'short'")
+    process = project.start(*COMMAND, **on(cluster))
+    assert "is PENDING (PartitionTimeLimit)" in ended(process)
+    assert process.returncode != 0
+    assert not cluster.output("squeue", "-h")
+
+
+@pytest.mark.slow
+def test_a_folders_name_stays_text(cluster, project):
+    name = 'it\'s "$HOME" `touch ran` \\$(touch ran)'
+    project.run(*COMMAND, "--config", f"results={name}", **on(cluster))
+    assert (project.folder / name / "quick/report.html").exists()
+    assert not (project.folder / "ran").exists()
+
+
+@pytest.mark.slow
 def test_plain_srun_is_refused(cluster, project):
-    profile = project.folder / "profiles/slurm/config.yaml"
-    profile.write_text(profile.read_text().replace("'srun --mpi=pmi2'", "'srun'"))
+    edit_profile(project, "'srun --mpi=pmi2'", "'srun'")
     project.run(*COMMAND, "--retries", "0", succeeds=False, **on(cluster))
     (log,) = (project.folder / "results/logs/simulate").glob("*.log")
     assert "this process is one of 1" in log.read_text()

@@ -12,8 +12,6 @@ rule simulate:
         paths.receipt("{batch}"),
     log:
         paths.log("simulate/{batch}"),
-    benchmark:
-        paths.log("simulate/{batch}").with_suffix(".tsv")
     priority: 1  # first, so that the small jobs can then share the cores
     conda:
         CONDA_ENVIRONMENT

@@ -9,7 +9,7 @@ from pathlib import Path
 if "awarenet.cli.stages" in sys.orig_argv and "simulate" in sys.orig_argv:
     from awarenet.batches import engine, work
 
-    fault, rank = os.environ.get("FAULT"), os.environ.get("PMI_RANK")
+    fault, rank = os.environ.get("FAULT"), os.environ.get("PMI_RANK") or os.environ.get("PMIX_RANK")
     cells = Path("results/store/cells")
     compute_cell, sync = work._cell, os.fsync
     engine.SAVE_EVERY_SECONDS = 0
