@@ -5,10 +5,11 @@ import sys
 from snakemake.utils import min_version
 
 from awarenet.cluster.executor import take_over_slurm
-from awarenet.project import shipped
+from awarenet.cluster.requests import Requests, asking
+from awarenet.cluster.site import conda_environment, fit_to_site, most_ranks
 from awarenet.report.summary import closing_lines
 from awarenet.study.config import NAME_PATTERN
-from awarenet.study.workflow import Workflow, local_launcher, ranks_set_by
+from awarenet.study.workflow import Workflow, local_launcher
 
 min_version("9.27")
 take_over_slurm()
@@ -16,9 +17,9 @@ take_over_slurm()
 # Reads config/config.yaml and the studies, checks them, and plans every job.
 plan = Workflow.load(config)
 paths = plan.paths
+job_requests = Requests(plan, most_ranks(workflow))
 
-# The software that the jobs need. They take it from the environment that runs Snakemake.
-CONDA_ENVIRONMENT = str(shipped() / "envs/conda.yaml")
+CONDA_ENVIRONMENT = conda_environment(workflow)
 
 if plan.notice():
     logger.warning(plan.notice())
@@ -42,6 +43,9 @@ include: "workflow/rules/simulate.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
+
+
+fit_to_site(workflow, job_requests)
 
 
 onsuccess:

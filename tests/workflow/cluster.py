@@ -42,6 +42,7 @@ def _configuration(folder):
         "AuthInfo": f"socket={folder}/munge.socket",
         "StateSaveLocation": folder / "state",
         "SlurmdSpoolDir": folder / "%n",
+        "TmpFS": folder / "%n",  # PMIx makes a folder of the same name on each node
         "SlurmctldPidFile": folder / "controller.pid",
         "SlurmdPidFile": folder / "%n.pid",
         "SlurmctldLogFile": folder / "controller.log",

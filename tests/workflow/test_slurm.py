@@ -1,6 +1,8 @@
 """`snakemake --profile slurm` on a real SLURM, in a project made by `awarenet init`."""
 
+import ctypes.util
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -18,10 +20,14 @@ PROMPT = ("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-s
 COMMAND = ("--profile", "slurm", *PROMPT)
 
 
+def lacking(reason):
+    (pytest.fail if os.environ.get("AWARENET_REQUIRE_SLURM") else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="module")
 def cluster():
     if reason := why_absent():
-        (pytest.fail if os.environ.get("AWARENET_REQUIRE_SLURM") else pytest.skip)(reason)
+        lacking(reason)
     with two_nodes() as running:
         yield running
 
@@ -36,6 +42,20 @@ def project(tmp_path):
         site.replace("# slurm_partition: \"'compute'\"", "slurm_partition: \"'main'\"")
     )
     return Project(folder, STUDY)
+
+
+@pytest.fixture(params=["wheel", pytest.param("Open MPI", marks=pytest.mark.slow)])
+def mpi(request, cluster, project):
+    """Sets the launcher, and gives the environment in which mpi4py loads that library."""
+    if request.param == "wheel":
+        return {}
+    plugins = cluster.output("sh", "-c", "srun --mpi=list 2>&1")
+    if ctypes.util.find_library("mpi") != "libmpi.so.40" or "pmix_v" not in plugins:
+        lacking("Open MPI or SLURM's PMIx is absent: libopenmpi3 and libpmix-dev on Debian")
+    edit_profile(project, "--mpi=pmi2", "--mpi=pmix")
+    # Both nodes are this machine, so their shared memory would collide.
+    over_loopback = {"OMPI_MCA_btl": "self,tcp", "OMPI_MCA_btl_tcp_if_include": "127.0.0.1/32"}
+    return {"MPI4PY_LIBMPI": "libmpi.so.40", "PMIX_MCA_gds": "hash", **over_loopback}
 
 
 def on(cluster, **environment):
@@ -65,9 +85,9 @@ def ended(process):
         pytest.fail(f"the run hangs:\n{process.communicate()[0]}")
 
 
-def test_ranks_on_two_nodes_give_the_local_results(cluster, project, tmp_path):
+def test_ranks_on_two_nodes_give_the_local_results(cluster, project, mpi, tmp_path):
     project.edit(threshold={"realizations": 5})
-    assert project.simulating(*COMMAND, **on(cluster)) > TOTAL
+    assert project.simulating(*COMMAND, **on(cluster, **mpi)) > TOTAL
     assert [receipt["hosts"] for receipt in project.receipts()] == [["n1", "n2"]]
     assert project.products() == from_scratch(tmp_path / "local", project.study)
     assert "Nothing to be done" in project.run("--cores", "1")
@@ -116,8 +136,8 @@ def test_a_preempted_job_is_run_once_more(cluster, project, tmp_path, partition)
 
 
 @pytest.mark.slow
-def test_a_killed_rank_ends_its_job_which_is_retried(cluster, project):
-    process = project.start(*COMMAND, **on(cluster, PYTHONPATH=INJECT, FAULT="hang"))
+def test_a_killed_rank_ends_its_job_which_is_retried(cluster, project, mpi):
+    process = project.start(*COMMAND, **on(cluster, PYTHONPATH=INJECT, FAULT="hang", **mpi))
     os.kill(hanging_rank(project, process), signal.SIGKILL)
     output = ended(process)
     assert process.returncode == 0, output
@@ -167,6 +187,47 @@ def test_a_job_that_can_never_start_is_an_error(cluster, project):
     assert "is PENDING (PartitionTimeLimit)" in ended(process)
     assert process.returncode != 0
     assert not cluster.output("squeue", "-h")
+
+
+@pytest.mark.slow
+def test_heavy_stages_are_three_jobs_in_the_profiles_partition(cluster, project, tmp_path):
+    snakefile = project.folder / "Snakefile"
+    all_heavy = "import awarenet.cluster.requests\nawarenet.cluster.requests.LIGHT_MEGABYTES = 0\n"
+    snakefile.write_text(all_heavy + snakefile.read_text())
+    study = {key: value for key, value in STUDY.items() if key != "figures"}
+    project.write(study | {"sweep": {"network.nodes": [200, 300, 400], "beta": [0.04, 0.06]}})
+    project.edit(model={"name": "rsis", "alpha": 0.2})
+    output = project.run(*COMMAND, **on(cluster))
+
+    ids = ",".join(re.findall(r"submitted with SLURM jobid (\d+)", output))
+    jobs = cluster.output("squeue", "--states=all", "--sort=i", f"--jobs={ids}", "-ho", "%C %k")
+    assert [line.split("_wildcards")[0] for line in jobs.splitlines()] == [
+        "1 rule_networks_networks",
+        "2 rule_simulate",
+        "1 rule_analysis_aggregate_figures_mine_thresholds",
+        "1 rule_summary_claims_page",
+    ]
+    assert project.products() == from_scratch(tmp_path / "local", project.study)
+    assert "Nothing to be done" in project.run(*COMMAND, **on(cluster))
+    shutil.rmtree(project.folder / "results")
+    project.run("--cores", "2")
+    assert project.products() == from_scratch(tmp_path / "local", project.study)
+
+
+@pytest.mark.slow
+def test_rank_0_fits_its_request_on_a_node_of_its_own(cluster, project):
+    grid = [n / 100 for n in range(1, 101)]
+    network = {"kind": "random_regular", "nodes": 20, "degree": 3}
+    project.edit(network=network, sweep={"alpha": grid, "beta": grid}, realizations=5)
+    project.run(*COMMAND, "--retries", "0", "--until", "simulate", **on(cluster))
+    assert project.stored() == 100 * 100 * 4 * 5
+
+    # The cluster does enforce requests.
+    shutil.rmtree(project.folder / "results")
+    edit_profile(project, "tasks: 2", "mem_mb_per_cpu: 150\n    tasks: 2")
+    project.run(*COMMAND, "--retries", "0", succeeds=False, **on(cluster))
+    logs = project.folder.glob(".snakemake/slurm_logs/rule_simulate/*/*.log")
+    assert "exceeded memory limit" in "".join(log.read_text() for log in logs).lower()
 
 
 @pytest.mark.slow

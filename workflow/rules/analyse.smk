@@ -25,9 +25,13 @@ rule aggregate:
         paths.of("{study}", "cost.json"),
     log:
         paths.log(f"{plan.config.scale}/{{study}}/aggregate"),
+    group:
+        job_requests.groups["analysis"]
     localrule: True
     conda:
         CONDA_ENVIRONMENT
+    resources:
+        **asking(lambda wildcards: job_requests.aggregate(wildcards.study)),
     params:
         awarenet=plan.command,
     message:
@@ -44,9 +48,13 @@ rule thresholds:
         paths.of("{study}", "thresholds.csv"),
     log:
         paths.log(f"{plan.config.scale}/{{study}}/thresholds"),
+    group:
+        job_requests.groups["analysis"]
     localrule: True
     conda:
         CONDA_ENVIRONMENT
+    resources:
+        **asking(lambda wildcards: job_requests.reading(wildcards.study)),
     params:
         awarenet=plan.command,
     message:
@@ -63,9 +71,13 @@ rule claims:
         report(paths.claims, category="Verdicts"),
     log:
         paths.log(f"{plan.config.scale}/claims"),
+    group:
+        job_requests.groups["summary"]
     localrule: True
     conda:
         CONDA_ENVIRONMENT
+    resources:
+        **asking(lambda wildcards: job_requests.reading(*plan.studies)),
     params:
         awarenet=plan.command,
     message:

@@ -18,9 +18,13 @@ for study, figures in plan.figures.items():
             [paths.of(study, f"{figure}.{kind}") for figure in figures for kind in ("pdf", "csv")],
         log:
             paths.log(f"{plan.config.scale}/{study}/figures"),
+        group:
+            job_requests.groups["analysis"]
         localrule: True
         conda:
             CONDA_ENVIRONMENT
+        resources:
+            **asking(lambda wildcards, study=study: job_requests.reading(study)),
         params:
             awarenet=plan.command,
             study=study,

@@ -3,9 +3,14 @@ rule networks:
         paths.networks("{ensemble}"),
     log:
         paths.log("networks/{ensemble}"),
+    group:
+        job_requests.groups["networks"]
     localrule: True
     conda:
         CONDA_ENVIRONMENT
+    resources:
+        **asking(lambda wildcards: job_requests.networks(wildcards.ensemble)),
+        network_builds=1,
     params:
         awarenet=plan.command,
         study=lambda wildcards, output: plan.ensembles[wildcards.ensemble],

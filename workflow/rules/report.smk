@@ -8,9 +8,13 @@ rule page:
         paths.report,
     log:
         paths.log(f"{plan.config.scale}/report"),
+    group:
+        job_requests.groups["summary"]
     localrule: True
     conda:
         CONDA_ENVIRONMENT
+    resources:
+        **asking(lambda wildcards: job_requests.reading(*plan.studies)),
     params:
         awarenet=plan.command,
     message:

@@ -1,7 +1,3 @@
-# A resource cannot read another, and the wall time depends on the ranks that the profile sets.
-RANKS = ranks_set_by(workflow.resource_settings.overwrite_resources)
-
-
 rule simulate:
     """One batch across MPI ranks. Its cells go into the store; the output is only a receipt."""
     input:
@@ -18,10 +14,9 @@ rule simulate:
     # Locally a batch takes every core, as one rank each. The SLURM profile overrides this.
     threads: 256
     resources:
+        **asking(lambda wildcards: job_requests.simulate(wildcards.batch), "mem_mb_per_cpu"),
         mpi=local_launcher(),
         tasks=lambda wildcards, threads: threads,
-        runtime=lambda wildcards, attempt: plan.batch(wildcards.batch).minutes(RANKS, attempt),
-        mem_mb_per_cpu=lambda wildcards, attempt: plan.batch(wildcards.batch).megabytes(attempt),
     params:
         awarenet=plan.command,
         study=lambda wildcards, output: plan.batches[wildcards.batch][0],

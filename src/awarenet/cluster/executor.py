@@ -78,6 +78,11 @@ class Executor(plugin.Executor):
                 yield submitted
         self._stranded = frozenset(stranded)
 
+    def report_job_error(self, job_info: SubmittedJobInfo, msg: str = "", **details: Any) -> None:
+        if msg and job_info.job.is_group():  # whose own report leaves the cause out
+            self.logger.error(msg)
+        super().report_job_error(job_info, msg, **details)
+
     @property
     def _clusters(self) -> list[str]:
         return sorted(self._submitted_job_clusters)
@@ -106,8 +111,7 @@ class Executor(plugin.Executor):
 
     def _fail(self, submitted: SubmittedJobInfo, status: queue.Status) -> None:
         message = f"SLURM job {submitted.external_jobid} is {status}. "
-        self.logger.error(message)  # a group's error leaves the message out
-        self.report_job_error(submitted, aux_logs=[str(submitted.aux["slurm_logfile"])])
+        self.report_job_error(submitted, message, aux_logs=[str(submitted.aux["slurm_logfile"])])
 
 
 def _steps(job: Any) -> list[Any]:

@@ -114,12 +114,6 @@ def left_out_notice(studies: list[Study], config: Config) -> str:
     )
 
 
-def ranks_set_by(set_resources: Mapping[str, Any]) -> int:
-    """Per job, by --set-resources or a profile. One, to be safe, unless it is a plain number."""
-    given = getattr(set_resources.get("simulate", {}).get("tasks"), "raw", "")
-    return max(1, int(given)) if str(given).isdigit() else 1
-
-
 def local_launcher() -> str:
     """The mpiexec beside this Python comes first: another may belong to a different MPI."""
     folder = Path(sys.executable).parent

@@ -1,0 +1,146 @@
+"""What each job asks of SLURM: ranks, wall time and memory, from the plan and measured costs."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from awarenet.batches.engine import PIECE_SECONDS
+from awarenet.study.plan import LEAST_RANKS, WORK_PER_START, Batch, start_seconds
+from awarenet.study.tasks import SweepTask
+from awarenet.study.workflow import Workflow
+
+# Stages within both limits are spared the queue, and run on the login node.
+LIGHT_MEGABYTES, LIGHT_SECONDS = 600, 60
+
+_PYTHON_MEGABYTES = 300  # with a kernel being compiled
+_STORE_CACHE_BYTES = 500e6
+_MEMORY_MARGIN = 1.25
+
+
+class Cost(NamedTuple):
+    seconds: float
+    bytes: float  # beyond Python's own
+
+    def minutes(self, attempt: int) -> int:
+        """Three times the estimate, doubled on each retry."""
+        return math.ceil(5 + 3 * self.seconds / 60) * 2 ** (attempt - 1)
+
+    def megabytes(self, attempt: int) -> int:
+        return math.ceil(_MEMORY_MARGIN * (_PYTHON_MEGABYTES + self.bytes / 1e6)) * attempt
+
+
+def asking(cost_of: Callable[[Any], Cost], memory: str = "mem_mb") -> dict[str, Callable[..., int]]:
+    """A rule's resources, from the cost of the job with given wildcards."""
+    return {
+        "runtime": lambda wildcards, attempt: cost_of(wildcards).minutes(attempt),
+        memory: lambda wildcards, attempt: cost_of(wildcards).megabytes(attempt),
+    }
+
+
+class _Size(NamedTuple):
+    tasks: int
+    cells: float
+    runs: int
+    sweep_runs: int  # these go into results.h5 one by one
+    edges: float  # of the largest network
+
+
+class Requests:
+    def __init__(self, plan: Workflow, most_ranks: int) -> None:
+        self._plan, self._most_ranks = plan, most_ranks
+
+    def ranks(self, batch: str) -> int:
+        """As many as have enough to compute to be worth their start."""
+        worthwhile = self._plan.batch(batch).seconds / (WORK_PER_START * self.start(batch))
+        return min(self._most_ranks, max(LEAST_RANKS, int(worthwhile)))
+
+    def start(self, batch: str) -> float:
+        """The seconds for which the ranks wait for rank 0."""
+        study = self._plan.batches[batch][0]
+        return start_seconds(self._studies[study].tasks) + self._index.seconds
+
+    def simulate(self, batch: str) -> Cost:
+        """The memory is rank 0's: SLURM counts per node, and may give it a node to itself."""
+        study, size = self._studies[self._plan.batches[batch][0]], self._batches[batch]
+        gathered = 5e3 * size.cells + 50 * size.runs
+        return Cost(
+            self.start(batch) + self._plan.batch(batch).seconds / self.ranks(batch),
+            2e3 * study.tasks + self._index.bytes + gathered + _networks_held(size),
+        )
+
+    def networks(self, ensemble: str) -> Cost:
+        batches = self._plan.plans[self._plan.ensembles[ensemble]]
+        described = next(b.ensembles[ensemble] for b in batches if ensemble in b.ensembles)
+        edges = described.size[1]
+        all_edges = edges * described.n_graphs
+        return Cost(2e-6 * all_edges, 400 * edges + 20 * all_edges)
+
+    def aggregate(self, study: str) -> Cost:
+        size = self._studies[study]
+        cached = min(_STORE_CACHE_BYTES, 1.5e3 * size.cells + 40 * size.runs)
+        batches = (self._batches[batch.name] for batch in self._plan.plans[study])
+        at_once = max((2e3 * b.cells + 25 * b.runs for b in batches), default=0)
+        tables = 8e3 * size.tasks + 300 * size.cells + 75 * size.sweep_runs
+        return Cost(
+            self._index.seconds + 6e-4 * size.tasks + 1e-4 * size.cells + 5e-7 * size.runs,
+            self._index.bytes + cached + at_once + tables + _networks_held(size),
+        )
+
+    def reading(self, *studies: str) -> Cost:
+        """Of the stages that read these studies' tables: thresholds, figures, claims, report."""
+        tasks = sum(self._studies[study].tasks for study in studies)
+        return Cost(10 + 2e-4 * tasks, 2e3 * tasks)
+
+    @cached_property
+    def groups(self) -> dict[str, str | None]:
+        """Each is its own name if its stages are heavy, and so make SLURM jobs."""
+        studies = self._plan.studies
+        costs = {
+            "networks": [self.networks(ensemble) for ensemble in self._plan.ensembles],
+            "analysis": [self.aggregate(study) for study in studies],
+            "summary": [self.reading(*studies)],
+        }
+        return {name: name if _is_heavy(parts) else None for name, parts in costs.items()}
+
+    @cached_property
+    def _batches(self) -> dict[str, _Size]:
+        return {name: _size_of(batch) for name, (_, batch) in self._plan.batches.items()}
+
+    @cached_property
+    def _studies(self) -> dict[str, _Size]:
+        return {
+            study: _total(self._batches[batch.name] for batch in batches)
+            for study, batches in self._plan.plans.items()
+        }
+
+    @cached_property
+    def _index(self) -> Cost:
+        """Whoever opens the store lists the cells of all studies."""
+        cells = _total(self._batches.values()).cells
+        return Cost(4e-6 * cells, 350 * cells)
+
+
+def _size_of(batch: Batch) -> _Size:
+    return _Size(
+        len(batch.tasks),
+        sum(task.cells() for task in batch.tasks) + batch.seconds / PIECE_SECONDS,
+        sum(task.runs() for task in batch.tasks),
+        sum(task.runs() for task in batch.tasks if isinstance(task, SweepTask)),
+        max(ensemble.size[1] for ensemble in batch.ensembles.values()),
+    )
+
+
+def _total(sizes: Iterable[_Size]) -> _Size:
+    *counts, edges = zip(_Size(0, 0, 0, 0, 0), *sizes, strict=True)
+    return _Size(*map(sum, counts), max(edges))  # type: ignore[call-arg]
+
+
+def _networks_held(size: _Size) -> float:
+    """One network's tables, and the others that a process keeps at hand."""
+    return 200 * size.edges + min(60e6, 15 * size.edges * size.cells)
+
+
+def _is_heavy(costs: list[Cost]) -> bool:
+    is_large = any(cost.megabytes(1) > LIGHT_MEGABYTES for cost in costs)
+    return is_large or sum(cost.seconds for cost in costs) > LIGHT_SECONDS

@@ -1,0 +1,56 @@
+"""Jobs ask for what their work needs."""
+
+import json
+import os
+
+import pytest
+
+from awarenet.cluster.requests import Requests
+from awarenet.study.config import load_config
+from awarenet.study.workflow import Workflow
+from tests.workflow.project import SMALL, Project
+
+
+def planned(folder, **changes):
+    project = Project(folder, SMALL | changes)
+    return Workflow(load_config({"studies": [str(project.study_file)]}))
+
+
+def computing_share(plan, requests):
+    work = sum(batch.seconds for _, batch in plan.batches.values())
+    return work / (work + sum(requests.ranks(name) * requests.start(name) for name in plan.batches))
+
+
+def test_ranks_grow_with_the_work_up_to_the_profiles(tmp_path):
+    ranks = []
+    for realizations in (5, 3_000_000, 100_000_000):
+        plan = planned(tmp_path, realizations=realizations)
+        ranks.append(max(map(Requests(plan, 32).ranks, plan.batches)))
+    assert ranks[0] == 2 < ranks[1] < ranks[2] == 32
+
+
+def test_only_heavy_stages_leave_the_login_node(tmp_path):
+    def groups(**changes):
+        return set(Requests(planned(tmp_path, **changes), 32).groups.values()) - {None}
+
+    assert groups() == set()
+    assert groups(realizations=1_000_000) == {"analysis"}
+    assert groups(network=SMALL["network"] | {"nodes": 1_000_000}) == {"networks", "analysis"}
+
+
+@pytest.mark.slow
+def test_nine_tenths_of_the_paper_runs_core_time_computes():
+    plan = Workflow(load_config({"scale": "paper"}))
+    assert computing_share(plan, Requests(plan, 32)) > 0.9
+
+
+@pytest.mark.slow
+def test_sdm_conda_builds_no_environment_for_our_rules(tmp_path):
+    project = Project(tmp_path, SMALL | {"figures": {}})
+    about = json.dumps({"platform": "linux-64", "conda_prefix": "/", "root_prefix": "/"})
+    conda = tmp_path / "conda"  # a stand-in, which can describe itself and nothing more
+    conda.write_text(f"#!/bin/sh\n[ $1 = info ] && echo '{about}'\n")
+    conda.chmod(0o755)
+    project.run("--sdm", "conda", PATH=f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    assert (project.results / "points.csv").exists()
+    assert not list(tmp_path.glob(".snakemake/conda/*"))
