@@ -49,6 +49,10 @@ class Project:
     def start(self, *arguments, prefix=(), **environment):
         where = [] if {"--cores", "--profile"} & set(arguments) else ["--cores", "2"]
         own = [] if (self.folder / "Snakefile").exists() else ["--snakefile", snakefile()]
+        if "PYTHONPATH" in environment and "PYTHONPATH" in os.environ:
+            environment["PYTHONPATH"] = (
+                f"{environment['PYTHONPATH']}{os.pathsep}{os.environ['PYTHONPATH']}"
+            )
         return subprocess.Popen(
             [*prefix, BIN / "snakemake", *own, *where, *arguments],
             cwd=self.folder,

@@ -118,7 +118,7 @@ class Requests:
     def _index(self) -> Cost:
         """Whoever opens the store lists the cells of all studies."""
         cells = _total(self._batches.values()).cells
-        return Cost(4e-6 * cells, 350 * cells)
+        return Cost(5e-6 * cells, 420 * cells)
 
 
 def _size_of(batch: Batch) -> _Size:
