@@ -231,6 +231,17 @@ def test_rank_0_fits_its_request_on_a_node_of_its_own(cluster, project):
 
 
 @pytest.mark.slow
+def test_a_projects_own_rule_runs_as_a_job(cluster, project):
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write(
+            'rule mine:\n    output: "node.txt"\n    resources: slurm_partition="main"\n'
+            '    shell: "srun printenv SLURMD_NODENAME >{output}"\n'
+        )
+    project.run("mine", *COMMAND, **on(cluster))
+    assert (project.folder / "node.txt").read_text() in ("n1\n", "n2\n")
+
+
+@pytest.mark.slow
 def test_a_folders_name_stays_text(cluster, project):
     name = 'it\'s "$HOME" `touch ran` \\$(touch ran)'
     project.run(*COMMAND, "--config", f"results={name}", **on(cluster))

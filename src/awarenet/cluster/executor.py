@@ -1,6 +1,7 @@
 """Snakemake's SLURM executor, changed so that jobs start cheaply and none is waited for in vain."""
 
 import asyncio
+import os
 import re
 import shlex
 from collections.abc import AsyncIterator
@@ -50,6 +51,12 @@ class Executor(plugin.Executor):
             return command
         # The plugin puts it between double quotes, and escapes only those.
         return re.sub(r"[\\$`]", r"\\\g<0>", command)
+
+    def additional_general_args(self) -> str:
+        """For a project's own rules: the job-step plugin would hide SLURM_CONF from its `srun`."""
+        if "SLURM_CONF" in os.environ and not self.array_jobs:
+            return ""
+        return str(super().additional_general_args())
 
     async def check_active_jobs(
         self, active_jobs: list[SubmittedJobInfo]
