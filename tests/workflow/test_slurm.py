@@ -7,6 +7,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -16,6 +17,7 @@ from tests.workflow.test_faults import STUDY, TOTAL, hanging_rank
 
 pytestmark = pytest.mark.xdist_group("slurm")
 
+RELEASED_PROFILE = Path(__file__).with_name("released_profile.yaml")  # asks for 32 ranks
 PROMPT = ("--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1")
 COMMAND = ("--profile", "slurm", *PROMPT)
 
@@ -190,7 +192,11 @@ def test_a_job_that_can_never_start_is_an_error(cluster, project):
 
 
 @pytest.mark.slow
-def test_heavy_stages_are_three_jobs_in_the_profiles_partition(cluster, project, tmp_path):
+@pytest.mark.parametrize("is_released", [False, True])
+def test_heavy_stages_are_jobs_in_the_profiles_partition(cluster, project, tmp_path, is_released):
+    if is_released:
+        shutil.copy(RELEASED_PROFILE, project.folder / "profiles/slurm/config.yaml")
+        edit_profile(project, "# slurm_partition: \"'compute'\"", "slurm_partition: main")
     snakefile = project.folder / "Snakefile"
     all_heavy = "import awarenet.cluster.requests\nawarenet.cluster.requests.LIGHT_MEGABYTES = 0\n"
     snakefile.write_text(all_heavy + snakefile.read_text())
@@ -202,7 +208,7 @@ def test_heavy_stages_are_three_jobs_in_the_profiles_partition(cluster, project,
     ids = ",".join(re.findall(r"submitted with SLURM jobid (\d+)", output))
     jobs = cluster.output("squeue", "--states=all", "--sort=i", f"--jobs={ids}", "-ho", "%C %k")
     assert [line.split("_wildcards")[0] for line in jobs.splitlines()] == [
-        "1 rule_networks_networks",
+        *["1 rule_networks_networks"] * (3 if is_released else 1),
         "2 rule_simulate",
         "1 rule_analysis_aggregate_figures_mine_thresholds",
         "1 rule_summary_claims_page",
