@@ -51,6 +51,7 @@ def test_one_model_follows_the_labels_of_each_network():
     assert model.awareness(labelled(*"3210")).tolist() == ALPHA[::-1]
 
 
+@pytest.mark.filterwarnings("ignore:.*time cap")
 def test_results_are_those_of_the_array():
     wiring = an.scale_free(60, 2.4, seed=1)
     network = an.Network.from_edges(wiring.edges, 60, [f"n{node}" for node in range(60)])

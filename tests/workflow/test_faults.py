@@ -43,6 +43,7 @@ def test_a_killed_rank(project, tmp_path):
     assert_resumes(project, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_whole_run_killed(project, tmp_path):
     process = project.start(PYTHONPATH=INJECT, FAULT="hang")
     hanging_rank(project, process)
@@ -54,6 +55,7 @@ def test_the_whole_run_killed(project, tmp_path):
     assert_resumes(project, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_full_disk(project, tmp_path):
     output = project.run(succeeds=False, PYTHONPATH=INJECT, FAULT="full disk")
     assert "cannot write: No space left on device" in output
@@ -81,6 +83,7 @@ def test_an_exception_on_one_rank_fails_the_job(project):
     assert not project.receipts()
 
 
+@pytest.mark.slow
 def test_a_launcher_that_starts_single_ranks_is_refused(project, tmp_path):
     launcher = tmp_path / "launch"
     launcher.write_text('#!/bin/sh\nshift 2\nexec "$@"\n')

@@ -65,6 +65,7 @@ def test_a_comment_a_touched_config_or_other_ranks_run_no_job(project):
     assert "Nothing to be done" in project.run("--profile", shipped() / "profiles/local")
 
 
+@pytest.mark.slow
 def test_a_figure_and_a_tolerance_are_redone_without_simulating(project):
     claims = project.results.parent / "claims.csv"
     assert list(pd.read_csv(claims)["verdict"]) == ["differs"]
@@ -80,6 +81,7 @@ def test_a_figure_and_a_tolerance_are_redone_without_simulating(project):
     assert list(pd.read_csv(claims)["verdict"]) == ["reproduced"]
 
 
+@pytest.mark.slow
 def test_a_changed_alpha_costs_its_cells_and_changing_it_back_nothing(project):
     original = project.products()
     project.edit(**with_experiment("a", sweep=SMALL["sweep"] | {"alpha": [0.2, 0.6, 0.7]}))
@@ -90,17 +92,20 @@ def test_a_changed_alpha_costs_its_cells_and_changing_it_back_nothing(project):
     assert project.products() == original
 
 
+@pytest.mark.slow
 def test_more_realizations_cost_only_the_additional_ones(project, tmp_path):
     project.edit(realizations=8)
     assert project.simulating("--cores", "1") == 7 * 2 * 3
     assert project.products() == from_scratch(tmp_path, project.study)
 
 
+@pytest.mark.slow
 def test_one_models_parameter_costs_only_its_cells(project):
     project.edit(**with_experiment("b", model={"name": "sir", "mu": 0.5}))
     assert project.simulating() == PER_POINT
 
 
+@pytest.mark.slow
 def test_a_kernels_new_version_redoes_that_models_cells_with_the_new_code(project, tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "src/awarenet")
     for folder in ("config", "envs"):

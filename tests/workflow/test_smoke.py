@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from awarenet.networks.datasets import DATASETS
 from tests.workflow.mirror import publishers
@@ -43,6 +44,7 @@ def test_the_four_studies(tmp_path):
     assert "Nothing to be done" in project.run(*arguments)
 
 
+@pytest.mark.slow
 def test_without_the_real_networks_two_figures_are_left_out_and_named(tmp_path):
     output = shipped_project(tmp_path).run("--dry-run")
     assert "heterogeneous_awareness/fig6 and heterogeneous_awareness/fig7" in output
@@ -52,6 +54,7 @@ def test_without_the_real_networks_two_figures_are_left_out_and_named(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.slow
 def test_fetch_networks_takes_them_from_a_mirror(tmp_path, test_data):
     with publishers(test_data / "networks", tmp_path / "served") as address:
         config = (f"network_mirror={address}", "network_dir=my networks")
