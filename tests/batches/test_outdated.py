@@ -1,7 +1,6 @@
 """Pruning tells cells of an older version from unwanted ones."""
 
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -11,18 +10,12 @@ from awarenet.batches.outdated import is_outdated
 from awarenet.store.networks import read_graph, write_networks
 from awarenet.study.plan import plan_batches
 from awarenet.version import OUTCOME_VERSIONS
-from tests.workflow.project import SMALL, Project
-
-RELEASED = Path(__file__).parents[1] / "store/released_cells"
+from tests.workflow.project import RELEASED, SMALL, Project, with_released_cells
 
 
 @pytest.fixture
 def released(tmp_path):
-    project = Project(tmp_path)
-    shutil.copytree(RELEASED, project.store)
-    shutil.copy(RELEASED / "sample.yaml", project.study_file)
-    shutil.copy(RELEASED / "sample.csv", project.study_file.parent)
-    return project
+    return with_released_cells(tmp_path)
 
 
 def pruned(project, **options):

@@ -1,26 +1,17 @@
 """`released_cells/` was written by release 0.1.0 from its `sample.yaml`. Never write it again."""
 
-import shutil
-from pathlib import Path
-
 import pytest
 
 from awarenet import Network
 from awarenet.batches.census import find_surplus
 from awarenet.store.networks import read_graph, write_networks
 from awarenet.study.plan import plan_batches
-from tests.workflow.project import Project
-
-SAMPLE = Path(__file__).parent / "released_cells"
+from tests.workflow.project import with_released_cells
 
 
 @pytest.fixture
 def project(tmp_path):
-    project = Project(tmp_path)
-    shutil.copytree(SAMPLE, project.store)
-    shutil.copy(SAMPLE / "sample.yaml", project.study_file)
-    shutil.copy(SAMPLE / "sample.csv", project.study_file.parent)
-    return project
+    return with_released_cells(tmp_path)
 
 
 def test_they_are_used_again_and_not_pruned(project):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,7 @@ from awarenet.study.study import load_study
 
 BIN = Path(sys.executable).parent
 INJECT = Path(__file__).parent / "inject"
+RELEASED = Path(__file__).parents[1] / "store/released_cells"
 
 SMALL = {
     "model": {"name": "rsis"},
@@ -108,3 +110,12 @@ def from_scratch(folder, study):
     project = Project(folder, study)
     project.analyse()
     return project.products()
+
+
+def with_released_cells(folder):
+    """A project whose study and store are those that release 0.1.0 wrote."""
+    project = Project(folder)
+    shutil.copytree(RELEASED, project.store)
+    shutil.copy(RELEASED / "sample.yaml", project.study_file)
+    shutil.copy(RELEASED / "sample.csv", project.study_file.parent)
+    return project

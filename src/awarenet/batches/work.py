@@ -33,10 +33,8 @@ class Need(NamedTuple):
     wants_curve: bool = False
 
     def key(self, paths: Paths) -> str:
-        point, theory = (
-            self.point,
-            self.theory and [self.theory, self.wants_curve, theory_version()],
-        )
+        point = self.point
+        theory = self.theory and [self.theory, self.wants_curve, theory_version()]
         if point.ensemble.is_generated:
             return digest([point.version, self.replica, theory])
         return digest([point.version_on(known_as(paths, point.ensemble)), self.replica, theory])
