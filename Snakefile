@@ -12,9 +12,9 @@ from awarenet.cluster.site import (
     keep_one_timer,
     most_ranks,
 )
+from awarenet.plan.workflow import Workflow, local_launcher
 from awarenet.report.summary import closing_lines
 from awarenet.study.config import NAME_PATTERN
-from awarenet.study.workflow import Workflow, local_launcher
 
 min_version("9.27")
 take_over_slurm()

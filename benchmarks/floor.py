@@ -9,7 +9,7 @@ from time import process_time
 import numpy as np
 
 import awarenet as an
-from awarenet.compiling import entry_point
+from awarenet.jit.compiling import entry_point
 from awarenet.models.neighbours import add_to_neighbours, gathering_room
 from awarenet.models.request import Nodes
 from benchmarks.changes import WORKLOADS

@@ -14,9 +14,9 @@ import numpy as np
 import awarenet as an
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings
-from awarenet.project import shipped
 from awarenet.study.config import load_config
-from awarenet.study.study import load_study
+from awarenet.study.loading import load_study
+from awarenet.support.locations import shipped
 from benchmarks.race import Side, kernel, race
 from benchmarks.table import Row, Skipped
 

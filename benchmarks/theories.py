@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import awarenet as an
-from awarenet.project import shipped
 from awarenet.study import documents
+from awarenet.support.locations import shipped
 from benchmarks.table import Row, duration
 
 COLUMNS = ("Model", "Asked for", "CPU time")

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 KERNEL = """
-from awarenet.compiling import entry_point
+from awarenet.jit.compiling import entry_point
 from callee import factor
 
 @entry_point
@@ -17,7 +17,7 @@ def scale(x):
     return factor() * x
 """
 CALLEE = """
-from awarenet.compiling import compiled
+from awarenet.jit.compiling import compiled
 
 @compiled
 def factor():
@@ -129,5 +129,5 @@ def test_a_job_that_hangs_while_it_compiles_is_not_waited_for_without_end(projec
     entry.unlink()
     with entry.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        impatient = "import awarenet.compiling as c; c._LONGEST_WAIT = 0.5"
+        impatient = "import awarenet.jit.cache as c; c._LONGEST_WAIT = 0.5"
         assert project.run(after_import=impatient) == (14, "compiled")

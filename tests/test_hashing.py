@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from awarenet.hashing import canonical, code_digest, digest
+from awarenet.support.hashing import canonical, code_digest, digest
 
 
 def test_equal_values_have_one_name():

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 import awarenet as an
-from awarenet import rng
-from awarenet.compiling import entry_point
+from awarenet.jit import rng
+from awarenet.jit.compiling import entry_point
 from awarenet.models.settings import RunSettings
 from awarenet.simulation.runs import realize
 from tests.verification.comparisons import LEVEL, fits_distribution

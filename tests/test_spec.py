@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import awarenet as an
-from awarenet.hashing import canonical
 from awarenet.models.settings import RunSettings
+from awarenet.support.hashing import canonical
 
 
 def custom(rate=1, **changes):

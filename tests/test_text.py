@@ -1,7 +1,7 @@
 import pytest
 
-from awarenet.errors import AwarenetError
-from awarenet.text import decode, read_text
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import decode, read_text
 
 TEXT = "name: Besançon\nbeta: 0.5\n"
 

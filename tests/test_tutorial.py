@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 import awarenet as an
-from awarenet.project import shipped
 from awarenet.study import documents
+from awarenet.support.locations import shipped
 from tests.workflow.project import BIN
 
 EXAMPLE = re.compile(r"(?:Save this as `(.+)`:\n\n)?```(\w+)\n((?s:.*?))```")

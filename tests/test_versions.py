@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import awarenet as an
-from awarenet.hashing import digest
+from awarenet.support.hashing import digest
 from awarenet.version import OUTCOME_VERSIONS
 
 # Wired by arithmetic, so that the kernels' outcomes do not hang on a generator.

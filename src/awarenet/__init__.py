@@ -5,7 +5,6 @@ The names here are the whole public interface; the modules behind them may chang
 
 from awarenet.analysis.loading import load
 from awarenet.analysis.sweep import sweep
-from awarenet.errors import AwarenetError
 from awarenet.models.compartments.custom import Compartments
 from awarenet.models.compartments.ready import SAUIR, SAUIS, SEIR, SIR, SIRS, SIS
 from awarenet.models.rseir.model import RSEIR
@@ -17,13 +16,14 @@ from awarenet.networks.generators import erdos_renyi, random_regular, scale_free
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import Network
 from awarenet.networks.textbook import barabasi_albert, block_model, lattice, watts_strogatz
-from awarenet.project import snakefile
 from awarenet.simulation.interface import simulate, threshold, time_series
 from awarenet.simulation.loop import Hysteresis
 from awarenet.simulation.readouts import events, node_outcomes
 from awarenet.simulation.scaling import Scaling
 from awarenet.simulation.threshold import Threshold
 from awarenet.simulation.transitions import hysteresis, scaling
+from awarenet.support.errors import AwarenetError
+from awarenet.support.locations import snakefile
 from awarenet.theory.interface import theory_series, theory_steady_state, theory_thresholds
 from awarenet.version import __version__
 

@@ -10,11 +10,11 @@ from awarenet.analysis.claims import judge
 from awarenet.analysis.measures import measure
 from awarenet.analysis.results import Results
 from awarenet.cli import stages
-from awarenet.output import as_csv, write_text
+from awarenet.displays.keys import Measure
+from awarenet.plan.paths import Paths
 from awarenet.report.verdicts import read_claims, tally_of, worded_tally
-from awarenet.study.displays import Measure
-from awarenet.study.paths import Paths
-from awarenet.study.study import load_studies
+from awarenet.study.loading import load_studies
+from awarenet.support.output import as_csv, write_text
 from tests.workflow.project import SMALL, Project
 
 GROWS = {

@@ -5,8 +5,8 @@ import pytest
 
 import awarenet as an
 from awarenet.analysis.results import NoSuchRows
+from awarenet.displays.keys import Selection
 from awarenet.figures.render import render_all
-from awarenet.study.displays import Selection
 from tests.workflow.project import Project
 
 REGULAR = {"kind": "random_regular", "nodes": 300, "degree": 4}

@@ -8,9 +8,9 @@ from awarenet import AwarenetError
 from awarenet.analysis.results import Results
 from awarenet.batches import engine, graphs
 from awarenet.batches.census import find_surplus, stored_share
+from awarenet.plan.packing import plan_batches
 from awarenet.store import cells
 from awarenet.store.cells import Store
-from awarenet.study.plan import plan_batches
 from tests.workflow.project import SMALL, Project, from_scratch
 
 IN_TIME = SMALL | {"run": {"times": [1, 5, 50]}}

@@ -5,8 +5,8 @@ import pytest
 from awarenet import Network
 from awarenet.batches.census import find_surplus
 from awarenet.batches.outdated import is_outdated
+from awarenet.plan.packing import plan_batches
 from awarenet.store.networks import read_graph, write_networks
-from awarenet.study.plan import plan_batches
 from awarenet.version import OUTCOME_VERSIONS
 from tests.workflow.project import SMALL, Project, released_study, with_released_cells
 

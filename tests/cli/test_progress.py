@@ -15,16 +15,16 @@ import pytest
 from snakemake.logging import DefaultFormatter
 from snakemake_interface_logger_plugins.common import LogEvent
 
-from awarenet import project as installed
 from awarenet.batches import engine
 from awarenet.batches.progress import Progress, last_progress
 from awarenet.cli import launch
 from awarenet.cli.progress.job_logs import NewWarnings
 from awarenet.cli.progress.snakemake_log import config_values, read_steps
 from awarenet.cli.progress.status import status_lines
-from awarenet.study import plan
+from awarenet.plan.packing import Batch
+from awarenet.plan.workflow import Workflow
 from awarenet.study.config import load_config
-from awarenet.study.workflow import Workflow
+from awarenet.support import locations as installed
 from tests.workflow.project import INJECT, SMALL, Project
 from tests.workflow.test_faults import hanging_rank
 
@@ -73,7 +73,7 @@ def test_the_config_of_a_logged_command():
 def test_status_tells_each_state_the_cause_and_the_time_left(tmp_path, monkeypatch):
     monkeypatch.chdir(Project(tmp_path).folder)
     workflow, now = Workflow(load_config({})), time.time()
-    batches = [plan.Batch([task], 6000.0) for task in workflow.studies["mine"].tasks]
+    batches = [Batch([task], 6000.0) for task in workflow.studies["mine"].tasks]
     workflow.plans["mine"] = batches
     logs = [workflow.paths.log(f"simulate/{batch.name}") for batch in batches]
 

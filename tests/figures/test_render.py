@@ -9,8 +9,8 @@ from matplotlib.text import Text
 from awarenet.analysis.claims import judge
 from awarenet.figures import render
 from awarenet.figures.marks import draw_map
-from awarenet.output import as_csv, write_text
 from awarenet.report.page import write_report
+from awarenet.support.output import as_csv, write_text
 from tests.workflow.project import SMALL, Project
 
 TITLE = r"<script>alert(1)</script> costs $5 or $\bad{"

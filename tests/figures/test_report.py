@@ -10,8 +10,8 @@ from PIL import Image
 
 from awarenet.analysis.claims import COLUMNS
 from awarenet.analysis.results import Results
-from awarenet.output import as_csv, write_text
 from awarenet.report.page import write_report
+from awarenet.support.output import as_csv, write_text
 from tests.workflow.project import SMALL, Project
 
 PAPER = {"publication": {"citation": "Someone, 2020.", "picture": "b"}}

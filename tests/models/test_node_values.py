@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import awarenet as an
-from awarenet.hashing import canonical
 from awarenet.models.settings import RunSettings
+from awarenet.support.hashing import canonical
 from awarenet.theory import non_backtracking
 
 EDGES = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 0)]

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import awarenet as an
-from awarenet.compiling import entry_point
+from awarenet.jit.compiling import entry_point
 from awarenet.models.compartments.passage import runner, waits
 from awarenet.models.compartments.passage.search import spread
 from awarenet.models.settings import RunSettings

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from awarenet import Network
-from awarenet.errors import AwarenetError
 from awarenet.networks import fetching
 from awarenet.networks.datasets import DATASETS, RENUMBERED, REWIRED, read_dataset
 from awarenet.networks.fetching import fetch, fetch_all
 from awarenet.networks.fingerprint import fingerprint
+from awarenet.support.errors import AwarenetError
 
 PATH = Network.from_edges([(0, 1), (1, 2), (2, 3)], 4)
 EDGES = b"% sym unweighted\n1 2\n2 3\n3 4\n"

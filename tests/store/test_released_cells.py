@@ -4,8 +4,8 @@ import pytest
 
 from awarenet import Network
 from awarenet.batches.census import find_surplus
+from awarenet.plan.packing import plan_batches
 from awarenet.store.networks import read_graph, write_networks
-from awarenet.study.plan import plan_batches
 from tests.workflow.project import released_study, with_released_cells
 
 

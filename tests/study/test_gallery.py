@@ -11,10 +11,10 @@ import pytest
 from scipy import integrate, optimize, sparse, stats
 from scipy.sparse.linalg import eigsh
 
-from awarenet.project import shipped
+from awarenet.plan.packing import plan_batches
 from awarenet.study.config import load_config
-from awarenet.study.plan import plan_batches
-from awarenet.study.study import load_study
+from awarenet.study.loading import load_study
+from awarenet.support.locations import shipped
 from tests.workflow.project import Project
 
 DIGITS = 5e-3  # the studies give three

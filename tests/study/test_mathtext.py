@@ -7,7 +7,7 @@ import pytest
 from matplotlib.mathtext import MathTextParser
 
 from awarenet import AwarenetError
-from awarenet.study.mathtext import at_threshold, is_usual
+from awarenet.displays.mathtext import at_threshold, is_usual
 from tests.workflow.project import SMALL, Project
 
 CURVES = {"x": "beta", "by": "alpha"}
@@ -57,8 +57,8 @@ def test_what_passes_without_matplotlib_passes_with_it():
 
 def test_the_shipped_studies_load_without_matplotlib():
     script = (
-        "import sys; from awarenet.study import config, study; c = config.load_config({}); "
-        "[study.load_study(path, c) for path in c.study_files().values()]; "
+        "import sys; from awarenet.study import config, loading; c = config.load_config({}); "
+        "[loading.load_study(path, c) for path in c.study_files().values()]; "
         "sys.exit('matplotlib' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -7,11 +7,11 @@ import pytest
 import awarenet as an
 from awarenet.batches import graphs
 from awarenet.batches.outdated import parts_used
+from awarenet.experiments import ensembles
+from awarenet.experiments.ensembles import Ensemble, describe
+from awarenet.experiments.sources import parse_source
 from awarenet.networks.generators import with_extra_edges
 from awarenet.store.networks import read_graph
-from awarenet.study import ensembles
-from awarenet.study.ensembles import Ensemble, describe
-from awarenet.study.sources import parse_source
 from tests.workflow.project import Project
 
 RANDOM = {"kind": "erdos_renyi", "nodes": 30, "mean_degree": 4}

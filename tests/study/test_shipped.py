@@ -2,20 +2,22 @@
 
 import pytest
 
+from awarenet.displays import keys as displays
+from awarenet.displays.claims import Claim, Reading
+from awarenet.experiments import ensembles, sources
+from awarenet.experiments.tasks import SearchTask, SweepTask
+from awarenet.experiments.values import Range
 from awarenet.models.registry import MODELS
 from awarenet.models.settings import QuasiStationary, RunSettings
 from awarenet.networks.awareness import PowerLawAwareness
 from awarenet.networks.datasets import DATASETS
 from awarenet.networks.kinds import GENERATORS
-from awarenet.project import shipped
+from awarenet.plan.packing import USUAL_BATCHES, plan_batches
 from awarenet.simulation.question import Search
-from awarenet.study import displays, ensembles, sources
-from awarenet.study.claims import Claim, Reading
 from awarenet.study.config import Config, load_config
-from awarenet.study.plan import USUAL_BATCHES, plan_batches
-from awarenet.study.study import Publication, StudyKeys, load_study
-from awarenet.study.tasks import SearchTask, SweepTask
-from awarenet.study.values import Range
+from awarenet.study.loading import load_study
+from awarenet.study.study import Publication, StudyKeys
+from awarenet.support.locations import shipped
 
 
 def studies(scale, folder):

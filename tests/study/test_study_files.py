@@ -3,10 +3,10 @@ import re
 import pytest
 
 from awarenet import AwarenetError
+from awarenet.experiments.values import expand
+from awarenet.plan.packing import plan_batches
 from awarenet.study.config import load_config
-from awarenet.study.plan import plan_batches
-from awarenet.study.study import load_study
-from awarenet.study.values import expand
+from awarenet.study.loading import load_study
 
 BASE = """\
 title: Zürich

@@ -14,10 +14,10 @@ from awarenet import snakefile
 from awarenet.analysis.aggregate import aggregate
 from awarenet.analysis.results import Results, read_results
 from awarenet.analysis.thresholds import extract_thresholds
+from awarenet.plan.paths import Paths
 from awarenet.study import documents
 from awarenet.study.config import load_config
-from awarenet.study.paths import Paths
-from awarenet.study.study import load_study
+from awarenet.study.loading import load_study
 
 BIN = Path(sys.executable).parent
 INJECT = Path(__file__).parent / "inject"

@@ -6,8 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from awarenet.hashing import PACKAGE
-from awarenet.project import shipped
+from awarenet.support.locations import PACKAGE, shipped
 from tests.workflow.project import SMALL, Project, from_scratch
 
 pytestmark = pytest.mark.xdist_group("reruns")

@@ -15,7 +15,10 @@ from awarenet.batches.engine import Engine
 from awarenet.batches.graphs import network_of
 from awarenet.batches.scripts import Predictions
 from awarenet.batches.work import DECLINED
-from awarenet.output import as_csv, write_text
+from awarenet.experiments.case import Case
+from awarenet.experiments.tasks import LoopTask, SearchTask, SweepTask, Task, TheoryTask
+from awarenet.plan.packing import plan_batches
+from awarenet.plan.paths import Paths
 from awarenet.simulation.crossings import Findings
 from awarenet.simulation.loop import Hysteresis
 from awarenet.simulation.precision import Limit
@@ -24,11 +27,8 @@ from awarenet.simulation.runs import Runs
 from awarenet.simulation.series import series_table
 from awarenet.simulation.statistics import jackknife
 from awarenet.store.tables import write_tables
-from awarenet.study.experiments import Case
-from awarenet.study.paths import Paths
-from awarenet.study.plan import plan_batches
 from awarenet.study.study import Study
-from awarenet.study.tasks import LoopTask, SearchTask, SweepTask, Task, TheoryTask
+from awarenet.support.output import as_csv, write_text
 
 log = logging.getLogger(__name__)
 

@@ -14,8 +14,8 @@ import pandas as pd
 from awarenet.analysis import words
 from awarenet.analysis.measures import LEAST_EFFECT, Measured, measure
 from awarenet.analysis.results import NoSuchRows, Results, one_row
-from awarenet.study.claims import Claim
-from awarenet.study.displays import Selection
+from awarenet.displays.claims import Claim
+from awarenet.displays.keys import Selection
 from awarenet.study.study import Study
 
 AGREEMENT = 0.10  # the papers give two digits, and read agreement off their plots

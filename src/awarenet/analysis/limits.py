@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from awarenet.analysis.windows import searches_in
+from awarenet.experiments.case import Case
 from awarenet.simulation.scaling import Scaling, conclude_scaling
 from awarenet.simulation.threshold import Threshold, conclude
-from awarenet.study.experiments import Case
 
 SOURCE = "scaling"
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,8 +14,8 @@ import pandas as pd
 from awarenet.analysis import intervals
 from awarenet.analysis.intervals import Bounded
 from awarenet.analysis.results import NoSuchRows, Results, deviations_of, labels_of, one_row
+from awarenet.displays.keys import Measure
 from awarenet.simulation.statistics import Floats
-from awarenet.study.displays import Measure
 
 DRAWS = 4000
 LEAST_EFFECT = 0.01  # anything smaller could not be seen in a paper's plots

@@ -13,14 +13,14 @@ from awarenet.analysis import limits
 from awarenet.analysis.aggregate import aggregate
 from awarenet.analysis.columns import DEVIATIONS, estimate_columns
 from awarenet.analysis.thresholds import extract_thresholds
-from awarenet.errors import AwarenetError
+from awarenet.displays.keys import Selection, Where
+from awarenet.plan.paths import Paths
 from awarenet.simulation.scaling import Scaling
 from awarenet.simulation.statistics import Estimate, Floats
 from awarenet.store.files import Damaged
 from awarenet.store.tables import read_tables
-from awarenet.study.displays import Selection, Where
-from awarenet.study.paths import Paths
 from awarenet.study.study import Study
+from awarenet.support.errors import AwarenetError
 
 log = logging.getLogger(__name__)
 

@@ -5,13 +5,13 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings, seeding
 from awarenet.networks.network import Network
 from awarenet.simulation.call import Call
 from awarenet.simulation.question import Search
-from awarenet.spec import explained, native
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import explained, native
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,11 +12,11 @@ from awarenet.analysis.columns import DEVIATIONS
 from awarenet.analysis.limits import limit_row, scalings_in
 from awarenet.analysis.windows import searches_in
 from awarenet.batches.work import DECLINED
-from awarenet.output import as_csv, write_text
+from awarenet.plan.paths import Paths
 from awarenet.simulation.threshold import conclude
 from awarenet.store.tables import write_tables
-from awarenet.study.paths import Paths
 from awarenet.study.study import Study
+from awarenet.support.output import as_csv, write_text
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from awarenet.analysis.measures import Measured
-from awarenet.study.claims import Claim
-from awarenet.study.displays import Measure
+from awarenet.displays.claims import Claim
+from awarenet.displays.keys import Measure
 
 _METHODS = {
     "value": "the value of {y}",

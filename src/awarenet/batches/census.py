@@ -9,14 +9,14 @@ from pathlib import Path
 from awarenet.batches.graphs import first_file, known_as
 from awarenet.batches.outdated import is_outdated
 from awarenet.batches.scripts import script_of
-from awarenet.hashing import canonical
-from awarenet.output import PARTIAL
+from awarenet.experiments.ensembles import describe
+from awarenet.experiments.tasks import Task
+from awarenet.plan.packing import Batch
+from awarenet.plan.paths import Paths
 from awarenet.store import files
 from awarenet.store.cells import DAMAGED, Cell, Store, joined, read_cells, write_cells
-from awarenet.study.ensembles import describe
-from awarenet.study.paths import Paths
-from awarenet.study.plan import Batch
-from awarenet.study.tasks import Task
+from awarenet.support.hashing import canonical
+from awarenet.support.output import PARTIAL
 
 
 def stored_share(task: Task, paths: Paths, store: Store, needed: dict[str, int]) -> float:

@@ -15,10 +15,10 @@ from awarenet.batches.progress import Progress
 from awarenet.batches.ranks import Ranks
 from awarenet.batches.scripts import script_of
 from awarenet.batches.work import Need, Piece, compute, split
+from awarenet.experiments.tasks import Task
+from awarenet.plan.paths import Paths
 from awarenet.simulation.runs import Runs
 from awarenet.store.cells import Cell, Store, cover, joined, write_cells
-from awarenet.study.paths import Paths
-from awarenet.study.tasks import Task
 
 log = logging.getLogger(__name__)
 

@@ -5,14 +5,14 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 
-from awarenet.hashing import digest
+from awarenet.experiments.ensembles import Ensemble, describe
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import Network
+from awarenet.plan.paths import Paths
 from awarenet.store.files import Damaged
 from awarenet.store.networks import read_graph, write_networks
-from awarenet.study.ensembles import Ensemble, describe
-from awarenet.study.paths import Paths
+from awarenet.support.hashing import digest
 
 log = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from awarenet.errors import AwarenetError
 from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.registry import MODELS
 from awarenet.models.settings import RunSettings
+from awarenet.support.errors import AwarenetError
 from awarenet.version import OUTCOME_VERSIONS
 
 # Those of release 0.1.0, which hold for any cell whose description names no others.

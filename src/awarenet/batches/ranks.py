@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from contextlib import contextmanager
 from typing import Any
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 
 class Ranks:

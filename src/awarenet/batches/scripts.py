@@ -9,6 +9,8 @@ import numpy as np
 
 from awarenet.batches.graphs import first_network
 from awarenet.batches.work import Need
+from awarenet.experiments.tasks import LoopTask, SearchTask, SweepTask, Task, TheoryTask
+from awarenet.plan.paths import Paths
 from awarenet.simulation.crossings import Findings, find_crossings
 from awarenet.simulation.hysteresis import n_seeds
 from awarenet.simulation.lengths import judged
@@ -18,8 +20,6 @@ from awarenet.simulation.question import Effort, Plan
 from awarenet.simulation.runs import Runs
 from awarenet.simulation.scene import Scene
 from awarenet.simulation.statistics import Floats, tally
-from awarenet.study.paths import Paths
-from awarenet.study.tasks import LoopTask, SearchTask, SweepTask, Task, TheoryTask
 
 Script = Generator[list[Need], list[Runs], Any]
 

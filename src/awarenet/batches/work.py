@@ -12,14 +12,14 @@ import numpy as np
 
 from awarenet.batches.graphs import known_as, network_of
 from awarenet.batches.outdated import parts_used
-from awarenet.hashing import canonical, digest
+from awarenet.experiments.ensembles import Awareness, node_awareness
+from awarenet.experiments.points import Point
 from awarenet.networks.network import Network
+from awarenet.plan.paths import Paths
 from awarenet.simulation.hysteresis import Ramp, sweep_both_ways
 from awarenet.simulation.runs import Runs, exact_sums, realize
 from awarenet.store.cells import Cell
-from awarenet.study.ensembles import Awareness, node_awareness
-from awarenet.study.paths import Paths
-from awarenet.study.points import Point
+from awarenet.support.hashing import canonical, digest
 from awarenet.theory.interface import explaining
 from awarenet.theory.question import Question
 from awarenet.theory.registry import THEORIES, theory_version

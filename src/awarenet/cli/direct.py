@@ -12,18 +12,18 @@ from typer import Option
 from awarenet.cli import options as o
 from awarenet.cli.reading import Reading, takes_reading
 from awarenet.cli.startup import import_numba_without_blas
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings
 from awarenet.networks.components import components
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import Network
-from awarenet.output import as_csv
 from awarenet.simulation import interface
 from awarenet.simulation.question import is_seed_share
 from awarenet.simulation.statistics import jackknife, mean_rho, tally
 from awarenet.simulation.threshold import Threshold, described
+from awarenet.support.errors import AwarenetError
+from awarenet.support.output import as_csv
 from awarenet.theory.interface import thresholds_by_theory
 from awarenet.theory.question import Question
 from awarenet.theory.registry import THEORIES

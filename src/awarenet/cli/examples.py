@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from awarenet.cli.options import say
-from awarenet.errors import AwarenetError
 from awarenet.networks.school import PUPILS, school_contacts, school_people
-from awarenet.output import write_text
+from awarenet.support.errors import AwarenetError
+from awarenet.support.output import write_text
 
 _MOST_CLASS_DAYS = 10_000  # about 20 million rows
 _CHUNK = 100_000

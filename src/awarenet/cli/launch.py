@@ -8,8 +8,8 @@ from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NoReturn
 
+from awarenet.plan.paths import Paths
 from awarenet.study.config import Config, load_config
-from awarenet.study.paths import Paths
 
 _SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 

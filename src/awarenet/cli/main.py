@@ -8,7 +8,7 @@ import typer
 
 from awarenet.cli import direct, examples, project, readouts, transitions
 from awarenet.cli.startup import collect_garbage_rarely, word_warnings_plainly
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 from awarenet.version import __version__
 
 app = typer.Typer(

@@ -9,19 +9,19 @@ from typer import Argument, Option
 
 from awarenet.cli.reading import Reading
 from awarenet.cli.startup import import_igraph_without_plotting
-from awarenet.errors import AwarenetError
+from awarenet.experiments.ensembles import AwarenessFile, Ensemble, node_awareness
+from awarenet.experiments.points import parse_model
+from awarenet.experiments.sources import Absent, parse_source
 from awarenet.models.base import Model
 from awarenet.models.registry import MODELS
 from awarenet.networks.generators import Generator
 from awarenet.networks.kinds import GENERATORS
 from awarenet.networks.network import Network
 from awarenet.simulation.question import SEED_SHARE
-from awarenet.spec import explained
 from awarenet.study import documents
 from awarenet.study.config import load_config
-from awarenet.study.ensembles import AwarenessFile, Ensemble, node_awareness
-from awarenet.study.points import parse_model
-from awarenet.study.sources import Absent, parse_source
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import explained
 
 _NETWORK_HELP = (
     "A network file, a YAML file with a `network`, or a generator: "

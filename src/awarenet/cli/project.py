@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Context, Option
 
 from awarenet.cli import options as o
-from awarenet.errors import AwarenetError
-from awarenet.project import shipped, snakefile
+from awarenet.support.errors import AwarenetError
+from awarenet.support.locations import shipped, snakefile
 
 if TYPE_CHECKING:
-    from awarenet.study.workflow import Workflow
+    from awarenet.plan.workflow import Workflow
 
 _PROJECT_SNAKEFILE = """\
 import awarenet
@@ -182,7 +182,7 @@ def prune(
 
 
 def _workflow(overrides: dict[str, object]) -> "Workflow":
+    from awarenet.plan.workflow import Workflow
     from awarenet.study.config import load_config
-    from awarenet.study.workflow import Workflow
 
     return Workflow(load_config(overrides))

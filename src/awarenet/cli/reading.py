@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from awarenet.errors import AwarenetError
+from awarenet.experiments.sources import ContactsFile
 from awarenet.networks.files import read_network
 from awarenet.networks.network import Network
-from awarenet.study.sources import ContactsFile
+from awarenet.support.errors import AwarenetError
 
 _TIMED = ("contacts", "duration", "repeat", "period", "random_start", "aggregate")
 _STATIC = ("format", "weight", "directed")

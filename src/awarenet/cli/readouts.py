@@ -9,8 +9,8 @@ from awarenet.cli import options as o
 from awarenet.cli.reading import Reading, takes_reading
 from awarenet.cli.startup import import_numba_without_blas
 from awarenet.models.settings import seeding
-from awarenet.output import as_csv
 from awarenet.simulation import readouts
+from awarenet.support.output import as_csv
 
 _FEW_INFECTED = 3
 

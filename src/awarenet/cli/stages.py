@@ -16,12 +16,13 @@ from awarenet.cli.startup import (
     import_numba_without_blas,
     word_warnings_plainly,
 )
-from awarenet.errors import AwarenetError
-from awarenet.output import write_text
+from awarenet.experiments.ensembles import describe
+from awarenet.plan.paths import Paths
 from awarenet.study.config import Config
-from awarenet.study.ensembles import describe
-from awarenet.study.paths import Paths
-from awarenet.study.study import Study, load_studies, study_named
+from awarenet.study.loading import load_studies, study_named
+from awarenet.study.study import Study
+from awarenet.support.errors import AwarenetError
+from awarenet.support.output import write_text
 
 log = logging.getLogger("awarenet")
 
@@ -61,7 +62,7 @@ def networks(paths: Paths, study_name: str, name: str) -> None:
 def simulate(paths: Paths, study_name: str, name: str, n_ranks: str) -> None:
     from awarenet.batches.engine import Engine
     from awarenet.batches.ranks import mpi_ranks
-    from awarenet.study.plan import plan_batches
+    from awarenet.plan.packing import plan_batches
 
     # On Ctrl-C, ranks that unwind would wait for each other for good. Finished cells are saved.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -106,15 +107,15 @@ def figures(paths: Paths, study_name: str) -> None:
 def claims(paths: Paths) -> None:
     from awarenet.analysis.claims import judge
     from awarenet.analysis.results import Results
-    from awarenet.output import as_csv
+    from awarenet.support.output import as_csv
 
     write_text(paths.claims, as_csv(judge(Results.open(study, paths) for study in _studies(paths))))
 
 
 def report(paths: Paths) -> None:
     from awarenet.analysis.results import Results
+    from awarenet.plan.workflow import left_out_notice
     from awarenet.report.page import write_report
-    from awarenet.study.workflow import left_out_notice
 
     studies = [study for study in _studies(paths) if not study.reading]
     notice = left_out_notice(studies, paths.config)

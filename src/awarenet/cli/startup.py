@@ -14,16 +14,20 @@ def collect_garbage_rarely() -> None:
 
 
 def import_igraph_without_plotting() -> None:
-    """igraph imports pyplot if it can, which takes longer than building a network."""
+    """igraph imports pyplot if it can. Measured, that is 0.5 s for each job or command, of 0.55."""
     _import_without("igraph", "matplotlib")
 
 
 def import_numba_without_blas() -> None:
-    """numba imports scipy.linalg if it can, only to choose how it would compile np.correlate."""
+    """numba imports scipy.linalg if it can, only to choose how it would compile np.correlate.
+
+    Measured, that is 0.25 s for each rank or command: a sixth of a short `awarenet simulate`.
+    """
     _import_without("numba.np.arraymath", "scipy.linalg.cython_blas")
 
 
 def _import_without(module: str, optional: str) -> None:
+    """None in `sys.modules` is Python's documented way to make an import fail."""
     if optional in sys.modules:
         return
     sys.modules[optional] = None  # type: ignore[assignment]

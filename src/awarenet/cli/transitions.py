@@ -10,11 +10,11 @@ from awarenet.cli import options as o
 from awarenet.cli.direct import finite
 from awarenet.cli.reading import Reading, takes_reading
 from awarenet.cli.startup import import_numba_without_blas
-from awarenet.errors import AwarenetError
+from awarenet.experiments.values import expand
 from awarenet.simulation import transitions
-from awarenet.spec import explained
 from awarenet.study import documents
-from awarenet.study.values import expand
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import explained
 
 _LIST = "Numbers with commas between, or a range such as {from: 0.1, to: 0.5, points: 9}."
 

@@ -14,7 +14,7 @@ from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
 from awarenet.cluster import queue
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 MOST_FAILED_POLLS = 20  # in a row: 13 minutes at the default interval
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 _ANSWER_SECONDS = 60
 

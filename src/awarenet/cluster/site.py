@@ -4,7 +4,7 @@ import threading
 from typing import Any
 
 from awarenet.cluster.requests import Requests
-from awarenet.project import shipped
+from awarenet.support.locations import shipped
 
 _PLACEMENT = (
     *("slurm_partition", "slurm_account", "slurm_extra", "qos", "constraint"),

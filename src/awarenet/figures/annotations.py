@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 
 from awarenet.analysis.measures import Measured
 from awarenet.analysis.words import signed, with_interval
+from awarenet.displays.keys import Stated
 from awarenet.figures.marks import Legend, key
 from awarenet.figures.style import STATED_COLOUR, plain
-from awarenet.study.displays import Stated
 
 _PLATE = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0}
 _STAR: dict[str, Any] = {"marker": "*", "markersize": 9.5, "markeredgecolor": "white"}

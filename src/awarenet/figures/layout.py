@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.generators import with_igraph
 from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError
 
 MOST_NODES = 50_000
 _EDGES_PER_NODE, _MOST_EDGES_DRAWN = 4, 15_000

@@ -15,11 +15,11 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from PIL import Image
 
-from awarenet.errors import AwarenetError
 from awarenet.figures.layout import lay_out
 from awarenet.figures.style import COLOURS, STYLE, plain
 from awarenet.networks.network import Network
-from awarenet.output import write_bytes
+from awarenet.support.errors import AwarenetError
+from awarenet.support.output import write_bytes
 
 FRAMES = 48
 _FRAME_MS, _PAUSE_MS = 140, 1500

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from awarenet.analysis.measures import measure
 from awarenet.analysis.results import EPIDEMICS, NoSuchRows, Results, lines_of
+from awarenet.displays.keys import Layer, Panel
 from awarenet.figures.annotations import draw_phases, draw_position, draw_stated
 from awarenet.figures.lines import POOLED_STEPS, branches, broken_between_windows, pooled_slopes
 from awarenet.figures.marks import (
@@ -20,7 +21,6 @@ from awarenet.figures.marks import (
     key,
 )
 from awarenet.figures.style import DASHES, Symbols, formula, label_log_axis, line_style, plain
-from awarenet.study.displays import Layer, Panel
 from awarenet.theory.registry import THEORIES
 
 _ON_MAP = ("#D55E00", "#56B4E9", "#009E73")  # these show on both ends of the map's colours

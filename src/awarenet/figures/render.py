@@ -18,6 +18,7 @@ from matplotlib.transforms import ScaledTranslation
 
 from awarenet.analysis.columns import for_people
 from awarenet.analysis.results import EPIDEMICS, Results
+from awarenet.displays.keys import Panel
 from awarenet.figures.collapse import DRAWINGS
 from awarenet.figures.diagram import draw_diagram
 from awarenet.figures.marks import Legend
@@ -33,10 +34,9 @@ from awarenet.figures.style import (
     save,
 )
 from awarenet.models.compartments.model import CompartmentModel
-from awarenet.output import as_csv, write_text
-from awarenet.spec import explained
-from awarenet.study.displays import Panel
-from awarenet.study.paths import FIGURE_FORMATS
+from awarenet.plan.paths import FIGURE_FORMATS
+from awarenet.support.output import as_csv, write_text
+from awarenet.support.spec import explained
 
 _CHARACTERS_PER_INCH = 15
 _LEGEND_ROW_INCHES = 0.17

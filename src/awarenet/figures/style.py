@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from awarenet.analysis.words import signed
-from awarenet.errors import AwarenetError
+from awarenet.displays.mathtext import at_threshold
 from awarenet.models.compartments.expressions import NAME
-from awarenet.output import write_bytes
-from awarenet.study.mathtext import at_threshold
+from awarenet.support.errors import AwarenetError
+from awarenet.support.output import write_bytes
 
 # Figures are drawn at the size at which they are printed.
 PAGE_INCHES = 7.2

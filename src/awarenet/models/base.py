@@ -1,38 +1,21 @@
 """What every model offers to the floors above, none of which asks for its name."""
 
-from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self
+from collections.abc import Collection
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
-from awarenet.errors import AwarenetError, suggest
 from awarenet.models.settings import INITIAL_KEYS, PEAK_COLUMNS, RunSettings
 from awarenet.networks.contacts import Clock
 from awarenet.networks.multiplex import clock_of
 from awarenet.networks.network import Network
-from awarenet.spec import Spec, explained
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.spec import Spec, explained
 from awarenet.version import OUTCOME_VERSIONS
-
-if TYPE_CHECKING:
-    from awarenet.models.journal import Journal
-    from awarenet.models.request import Request
 
 Estimator = Literal["outbreak", "variability", "susceptibility"]
 
 EVER_INFECTED = "share ever infected"
 
 Starts = frozenset[str]  # the states of `initial_states`
-
-
-class Draws(NamedTuple):
-    """A kernel's answer: one value per realization, and [realization, time, observable]."""
-
-    outcomes: dict[str, NDArray[Any]]
-    series: NDArray[np.float64]
-
-
-Runner = Callable[["Request"], Draws]
 
 
 class Domain(NamedTuple):
@@ -110,14 +93,6 @@ class Model(Spec):
         return self.state_names()[-1:]
 
     def infected_states(self, starts: Starts = frozenset()) -> frozenset[str]:
-        raise NotImplementedError
-
-    def runner(self, network: Network, settings: RunSettings, journal: "Journal") -> Runner:
-        """Prepare the fast kernel. Kernels are imported only here, so that planning stays quick."""
-        raise NotImplementedError
-
-    def twin(self, network: Network, settings: RunSettings) -> Runner:
-        """Prepare the slow, literal kernel that specifies the fast one."""
         raise NotImplementedError
 
     def seconds(

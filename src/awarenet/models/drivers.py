@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet import rng
-from awarenet.compiling import compiled, inlined
-from awarenet.errors import AwarenetError
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, inlined
+from awarenet.jit.rng import i64
 from awarenet.models import journal
-from awarenet.models.base import Draws, Model, Runner
-from awarenet.models.request import Floats, Request, States
+from awarenet.models.base import Model
+from awarenet.models.request import Draws, Floats, Request, Runner, States
 from awarenet.models.settings import QuasiStationary
-from awarenet.rng import i64
+from awarenet.support.errors import AwarenetError
 
 Counts = NDArray[np.int64]
 Step = Callable[..., Any]

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models.request import Floats, Request, States
-from awarenet.rng import i64, u64
 
 NOBODY = -1
 

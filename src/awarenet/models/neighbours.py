@@ -11,11 +11,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from awarenet.compiling import compiled, hot_loop
-from awarenet.models.hardware import NODES_IN_CACHE, later, prefetch
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import NODES_IN_CACHE, later, prefetch
+from awarenet.jit.rng import u64
 from awarenet.models.request import Nodes
 from awarenet.networks.network import Network
-from awarenet.rng import u64
 
 BLOCK = 16
 FLUSH_AT = 2048  # keeps the gathered neighbours in the first-level cache

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.network import Network
-from awarenet.spec import native
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import native
 
 InNodeOrder = float | NDArray[np.float64]
 

@@ -12,7 +12,7 @@ from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, lower_getattr_generic, models, register_model
 
-from awarenet.hashing import digest
+from awarenet.support.hashing import digest
 
 
 class _Reference(types.Type):

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet import rng
-from awarenet.compiling import compiled
-from awarenet.models.base import Draws, Model, Runner
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled
+from awarenet.models.base import Model
 
 Nodes = NDArray[np.uint32]
 States = NDArray[np.uint8]
@@ -25,6 +25,16 @@ class Request(NamedTuple):
     seeds_are_named: bool
     max_time: float
     times: Floats
+
+
+class Draws(NamedTuple):
+    """A kernel's answer: one value per realization, and [realization, time, observable]."""
+
+    outcomes: dict[str, NDArray[Any]]
+    series: NDArray[np.float64]
+
+
+Runner = Callable[[Request], Draws]
 
 
 def filling(model: Model, kernel: Callable[..., None], *prepared: Any) -> Runner:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from awarenet.spec import (
+from awarenet.support.spec import (
     Count,
     Extended,
     Integer,

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError, suggest
 from awarenet.models.settings import Group, RunSettings
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import Network
-from awarenet.spec import explained
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.spec import explained
 
 
 class Placement(NamedTuple):

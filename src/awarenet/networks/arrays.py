@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.keeping import Keep
 from awarenet.networks.matrices import parse_matrix
 from awarenet.networks.network import check_size
 from awarenet.networks.parsed import Parsed, counted_labels
+from awarenet.support.errors import AwarenetError
 
 MATRIX_FORMATS = ("adjacency", "incidence")
 

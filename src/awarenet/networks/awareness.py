@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.network import Network
 from awarenet.networks.power_law import hold_total, power_law
-from awarenet.spec import Number, Probability, Seed, Spec
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Number, Probability, Seed, Spec
 
 _LOWEST_LEVEL = 5
 

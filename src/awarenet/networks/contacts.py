@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.network import Network
 from awarenet.networks.spells import Spells, merged
-from awarenet.spec import native
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import native
 
 
 class _Default(int):

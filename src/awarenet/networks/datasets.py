@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from awarenet.errors import AwarenetError, suggest
-from awarenet.text import naming
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.text import naming
 
 if TYPE_CHECKING:
     from awarenet.networks.network import Network

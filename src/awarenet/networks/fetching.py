@@ -9,7 +9,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.request import urlopen
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.datasets import (
     DATASETS,
     RENUMBERED,
@@ -22,8 +21,9 @@ from awarenet.networks.datasets import (
 from awarenet.networks.files import ReadingWarning, read_network
 from awarenet.networks.files.archives import unpack
 from awarenet.networks.fingerprint import fingerprint
-from awarenet.output import write_bytes
-from awarenet.text import read_limited
+from awarenet.support.errors import AwarenetError
+from awarenet.support.output import write_bytes
+from awarenet.support.text import read_limited
 
 log = logging.getLogger(__name__)
 

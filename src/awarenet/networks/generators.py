@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.network import Network, check_size
 from awarenet.networks.power_law import hold_total, power_law
 from awarenet.networks.wiring import arcs_of
-from awarenet.spec import Count, Integer, Number, Positive, Rate, Spec, native
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Count, Integer, Number, Positive, Rate, Spec, native
 
 
 class Generator(Spec):

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.parsed import Parsed
 from awarenet.networks.weights import Place, attribute_weights
-from awarenet.spec import native
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import native
 
 DROPPED_DIRECTION = "dropped the direction of edges; the option `directed` keeps it"
 DROPPED_WEIGHTS = "dropped the weights of edges; the option `weight` keeps them"

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.keeping import Keep
 from awarenet.networks.parsed import Parsed, join_sides
 from awarenet.networks.weights import as_weights
+from awarenet.support.errors import AwarenetError
 
 MISSING_AMONG_ZEROS = "the weight is missing, where other entries are 0; write 0 for no edge"
 

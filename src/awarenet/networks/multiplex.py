@@ -11,9 +11,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.contacts import Clock, Contacts, common_clock
 from awarenet.networks.network import Network, check_size
+from awarenet.support.errors import AwarenetError
 
 
 class Multiplex(Network):

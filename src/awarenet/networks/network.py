@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.graphs import parse_graph
 from awarenet.networks.keeping import Keep
 from awarenet.networks.parsed import Parsed
 from awarenet.networks.wiring import UNEVEN_PAIRS, wire
+from awarenet.support.errors import AwarenetError
 
 MAX_NODES = 50_000_000
 MAX_EDGES = 200_000_000

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 START, END, ELAPSED = range(3)
 _MOST_DECIMALS = 22  # up to which a power of ten is exact

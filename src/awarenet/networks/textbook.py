@@ -8,7 +8,7 @@ from pydantic import Field
 
 from awarenet.networks.generators import Generator, rng_of, wired
 from awarenet.networks.network import Network
-from awarenet.spec import Count, Probability, Rate
+from awarenet.support.spec import Count, Probability, Rate
 
 
 class Lattice(Generator):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError, suggest
+from awarenet.support.errors import AwarenetError, suggest
 
 # Where the edge with this index is in its source, for a message.
 Place = Callable[[int], str]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 _HALF = np.uint64(32)
 UNEVEN_PAIRS = "added up the two directions of pairs, so those that agree count double"

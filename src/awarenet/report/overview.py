@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from awarenet.plan.paths import Paths
 from awarenet.report.pictures import Picture, thumbnail
 from awarenet.report.verdicts import WholeClaim
-from awarenet.study.paths import Paths
 from awarenet.study.study import Study
 
 _LINES = 3  # of a list, unless it has more main claims

@@ -8,12 +8,12 @@ import jinja2
 
 from awarenet.analysis.claims import AGREEMENT, BY_EYE, LEAST_EFFECT, ROUGHLY
 from awarenet.analysis.results import Results
-from awarenet.output import write_text
+from awarenet.plan.paths import Paths
 from awarenet.report.formats import counted, number, unbroken
 from awarenet.report.overview import overview_of
 from awarenet.report.sections import section_of
 from awarenet.report.verdicts import read_claims, tally_of
-from awarenet.study.paths import Paths
+from awarenet.support.output import write_text
 from awarenet.version import __version__
 
 _LIBRARIES = ("numpy", "numba", "igraph", "scipy", "h5py", "mpi4py", "matplotlib", "snakemake")

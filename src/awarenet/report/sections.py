@@ -6,10 +6,10 @@ from typing import Any
 from awarenet.analysis.aggregate import stacked
 from awarenet.analysis.results import Results
 from awarenet.networks.datasets import DATASETS
+from awarenet.plan.paths import Paths
 from awarenet.report.experiments import account_of
 from awarenet.report.pictures import whole
 from awarenet.report.verdicts import WholeClaim
-from awarenet.study.paths import Paths
 
 _MOST_THRESHOLD_ROWS = 400
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from awarenet.plan.paths import Paths
+from awarenet.plan.workflow import Workflow
 from awarenet.report.verdicts import read_claims, worded_tally
-from awarenet.study.paths import Paths
-from awarenet.study.workflow import Workflow
 
 
 def made_line(files: list[Path], paths: Paths) -> str:

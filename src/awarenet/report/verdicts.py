@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from awarenet.output import as_typed
+from awarenet.support.output import as_typed
 
 Row = dict[str, str]
 

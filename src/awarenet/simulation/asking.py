@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings
 from awarenet.networks.multiplex import clock_of
@@ -14,6 +13,7 @@ from awarenet.simulation.runs import Runs
 from awarenet.simulation.scene import Scene
 from awarenet.simulation.search import PILOT_NETWORKS
 from awarenet.simulation.statistics import tally
+from awarenet.support.errors import AwarenetError
 
 
 def staged(

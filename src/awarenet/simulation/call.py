@@ -8,13 +8,13 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field
 from tqdm import tqdm
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Model, check_kinds
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
 from awarenet.simulation.runs import Runs, realize
 from awarenet.simulation.workers import Job, run_jobs
-from awarenet.spec import Count, Seed, Spec
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Count, Seed, Spec
 
 MAX_REALIZATIONS = 100_000_000
 

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
-from awarenet.hashing import digest
 from awarenet.models.base import Model
 from awarenet.models.settings import Group, RunSettings
 from awarenet.models.start import Resumed, placements
 from awarenet.networks.multiplex import clock_of
 from awarenet.networks.network import Network
 from awarenet.simulation.runs import Runs, identity
-from awarenet.spec import explained
+from awarenet.support.errors import AwarenetError
+from awarenet.support.hashing import digest
+from awarenet.support.spec import explained
 
 WAYS = ("forward", "backward")
 MOST_VALUES = 200
@@ -123,6 +123,7 @@ class _Run:
 
     def hold(self, model: Model) -> Any:
         from awarenet.models.journal import blank
+        from awarenet.models.kernels import runner_of
         from awarenet.models.request import Request
 
         self._top_up()
@@ -134,7 +135,7 @@ class _Run:
         key, time = self.rng.integers(2**64, size=4, dtype=np.uint64), settings.max_time or math.inf
         graph = self.network.offsets, self.network.neighbours
         journal = blank(self.names, self.network.n_nodes, 1)
-        run = model.runner(self.network, settings, journal)
+        run = runner_of(model, self.network, settings, journal)
         draws = run(Request(*graph, key, 0, 1, seeds, True, float(time), np.empty(0)))
         self.state = journal.state
         return draws.outcomes["rho"][0]

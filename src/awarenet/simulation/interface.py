@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Estimator, Model
 from awarenet.models.settings import RunSettings, seeding
 from awarenet.networks.network import Network
@@ -12,6 +11,7 @@ from awarenet.simulation.asking import answer, staged
 from awarenet.simulation.call import Call, progress_bar
 from awarenet.simulation.series import series_table
 from awarenet.simulation.threshold import Threshold, conclude
+from awarenet.support.errors import AwarenetError
 
 if TYPE_CHECKING:
     import pandas as pd

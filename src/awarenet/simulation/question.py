@@ -6,10 +6,10 @@ from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Domain, Estimator, Model
 from awarenet.models.settings import INITIAL_KEYS, QuasiStationary, RunSettings
-from awarenet.spec import Count, Number, Positive, Rate, Spec
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Count, Number, Positive, Rate, Spec
 
 _NARROWEST = 1.05  # of high / low
 _MOST_STRETCH = 1e6  # rates must stay valid

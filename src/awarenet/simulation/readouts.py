@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings, seeding
 from awarenet.networks.network import Network
 from awarenet.simulation.call import MAX_REALIZATIONS, Call
 from awarenet.simulation.runs import Runs, follow
-from awarenet.spec import Integer, Spec
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Integer, Spec
 
 if TYPE_CHECKING:
     import pandas as pd

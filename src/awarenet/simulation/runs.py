@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
-from awarenet.hashing import canonical
 from awarenet.models.base import Model
 from awarenet.models.settings import PEAK_COLUMNS, Group, RunSettings
 from awarenet.networks.multiplex import clock_of
 from awarenet.networks.network import Network
-from awarenet.spec import explained
+from awarenet.support.errors import AwarenetError
+from awarenet.support.hashing import canonical
+from awarenet.support.spec import explained
 
 if TYPE_CHECKING:
     from awarenet.models.journal import Journal
@@ -145,6 +145,7 @@ def _realize(
     journal: "Journal | None",
 ) -> Runs:
     """Without a journal, by the model's twin."""
+    from awarenet.models.kernels import runner_of, twin_of
     from awarenet.models.request import Request
 
     model.check_network(network)
@@ -158,7 +159,11 @@ def _realize(
     seeds = (np.array if are_named else np.empty)(process["seeds"], np.uint32)
     times, max_time = np.array(settings.times, float), float(settings.max_time or 0)
 
-    run = model.runner(network, settings, journal) if journal else model.twin(network, settings)
+    run = (
+        runner_of(model, network, settings, journal)
+        if journal
+        else twin_of(model, network, settings)
+    )
     at_once = max(1, _SERIES_VALUES_AT_ONCE // (1 + len(times) * len(model.observables())))
     graph, parts = (network.offsets, network.neighbours), []
     for first in range(indices.start, indices.stop, at_once):

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.simulation.extrapolation import Limit, Measurements, Status, extrapolate, slope
 from awarenet.simulation.shapes import shape_of
 from awarenet.simulation.threshold import Threshold
+from awarenet.support.errors import AwarenetError
 
 if TYPE_CHECKING:
     import pandas as pd

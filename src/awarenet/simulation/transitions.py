@@ -10,7 +10,6 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Estimator, Model, check_kinds
 from awarenet.models.settings import RunSettings, seeding
 from awarenet.networks.network import Network
@@ -21,7 +20,8 @@ from awarenet.simulation.lengths import judged
 from awarenet.simulation.loop import Hysteresis, find_loop
 from awarenet.simulation.scaling import Scaling, check_sizes, conclude_scaling
 from awarenet.simulation.threshold import Threshold, conclude
-from awarenet.spec import Count, Integer, Number, Spec, explained
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Count, Integer, Number, Spec, explained
 
 # An extrapolation magnifies noise, so it takes so many times the runs of a single search.
 _TIMES_USUAL = {"outbreak": 1, "susceptibility": 2, "variability": 4}

@@ -12,9 +12,9 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
-from awarenet.hashing import canonical
-from awarenet.output import write_bytes
+from awarenet.support.errors import AwarenetError
+from awarenet.support.hashing import canonical
+from awarenet.support.output import write_bytes
 from awarenet.version import __version__
 
 FORMAT_VERSION = 1

@@ -1,26 +1,24 @@
 """Checks that figures and claims ask for results that the study will have, before any job runs."""
 
 from collections.abc import Collection, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from awarenet.errors import AwarenetError, suggest
+from awarenet.displays.claims import Claim
+from awarenet.displays.idle_keys import check_claim_keys, check_figure_keys
+from awarenet.displays.keys import Figure, Layer, Measure, Panel, Selection, Where
+from awarenet.experiments.case import Case
 from awarenet.models.compartments.model import CompartmentModel
 from awarenet.simulation.series import series_columns
-from awarenet.spec import explained
-from awarenet.study.claims import Claim
-from awarenet.study.displays import Figure, Layer, Measure, Panel, Selection, Where
-from awarenet.study.experiments import Case
-from awarenet.study.idle_keys import check_claim_keys, check_figure_keys
+from awarenet.study.study import Study
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.spec import explained
 from awarenet.theory.registry import THEORIES
-
-if TYPE_CHECKING:
-    from awarenet.study.study import Study
 
 RHO_STATISTICS = ("outbreak", "intermediate", "chi", "variability")
 _OF_A_LOOP = ("hysteresis.forward", "hysteresis.backward", "hysteresis.gap")
 
 
-def check_figure(study: "Study", figure: Figure) -> None:
+def check_figure(study: Study, figure: Figure) -> None:
     check_figure_keys(figure)
     for number, panel in enumerate(figure.panels):
         with explained(f"panels.{number}"):
@@ -44,7 +42,7 @@ def check_figure(study: "Study", figure: Figure) -> None:
                     _check_measure(study, mark.measure)
 
 
-def check_claim(study: "Study", claim: Claim) -> None:
+def check_claim(study: Study, claim: Claim) -> None:
     check_claim_keys(claim)
     for key in ("measure", "around"):
         if measure := getattr(claim, key):
@@ -64,7 +62,7 @@ def check_claim(study: "Study", claim: Claim) -> None:
             _require(claim.figure, study.figure_names(), "figure")
 
 
-def check_references(study: "Study") -> None:
+def check_references(study: Study) -> None:
     if (publication := study.keys.publication) and publication.picture:
         with explained("publication.picture"):
             _require(publication.picture, study.figure_names(), "figure")
@@ -78,7 +76,7 @@ def check_references(study: "Study") -> None:
                 raise AwarenetError("it changes nothing")
 
 
-def check_counts(study: "Study") -> None:
+def check_counts(study: Study) -> None:
     """Keys are handed down to many experiments, of which one at least must use each."""
     cases = [case for own in study.experiments.values() for case in own]
     if study.absent:
@@ -110,7 +108,7 @@ def check_counts(study: "Study") -> None:
         raise AwarenetError(f"run.times: a time series needs a value of {timed[0].parameter}")
 
 
-def check_names(study: "Study") -> None:
+def check_names(study: Study) -> None:
     """Symbols must be of something that the study has."""
     if not study.keys.symbols or study.absent:  # what an absent experiment has is unknown
         return
@@ -139,7 +137,7 @@ def _names(case: Case) -> list[str]:
     ]
 
 
-def _check_scaling(study: "Study", panel: Panel) -> None:
+def _check_scaling(study: Study, panel: Panel) -> None:
     if cases := _cases(study, panel):
         if not (sizes := [case.size_axis for case in cases if case.keys.scaling]):
             raise AwarenetError("scaling: its experiment has none")
@@ -148,20 +146,20 @@ def _check_scaling(study: "Study", panel: Panel) -> None:
         _check_selection(study, panel.varied({"y": "threshold"}), free=sizes)
 
 
-def _check_layer(study: "Study", layer: Layer) -> None:
+def _check_layer(study: Study, layer: Layer) -> None:
     if layer.colour:
         _check_selection(study, layer.values(), free=(str(layer.x), *layer.y))
     else:
         _check_selection(study, layer.values(), (str(layer.x), *layer.by), ", or use `by`")
 
 
-def _check_measure(study: "Study", measure: Measure) -> None:
+def _check_measure(study: Study, measure: Measure) -> None:
     for selection in measure.selections():
         _check_selection(study, selection, free=measure.free_axes())
 
 
 def _check_selection(
-    study: "Study", selection: Selection, free: Collection[str] | None, other_way: str = ""
+    study: Study, selection: Selection, free: Collection[str] | None, other_way: str = ""
 ) -> None:
     """Swept names other than the `free` ones must be held at one value."""
     cases = _cases(study, selection)
@@ -222,7 +220,7 @@ def _is_condition(name: str, condition: object) -> bool:
     return bool(values) and not is_truth and all(isinstance(value, kinds) for value in values)
 
 
-def _cases(study: "Study", selection: Selection) -> list[Case]:
+def _cases(study: Study, selection: Selection) -> list[Case]:
     name = study.experiment_of(selection)
     _require(name, [*study.experiments, *study.absent], "experiment")
     return study.experiments.get(name, [])

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from awarenet.errors import AwarenetError, suggest
-from awarenet.project import shipped
-from awarenet.spec import Seed, Spec, explained
 from awarenet.study import documents
 from awarenet.study.documents import Scale
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.locations import shipped
+from awarenet.support.spec import Seed, Spec, explained
 
 CONFIG_FILE = Path("config/config.yaml")
 STUDY_FOLDER = Path("config/studies")

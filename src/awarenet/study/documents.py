@@ -6,9 +6,9 @@ from typing import Any, Literal, get_args
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from awarenet.errors import AwarenetError, suggest
-from awarenet.spec import explained
-from awarenet.text import read_text
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.spec import explained
+from awarenet.support.text import read_text
 
 Scale = Literal["smoke", "quick", "full", "paper"]
 SCALES: tuple[Scale, ...] = get_args(Scale)

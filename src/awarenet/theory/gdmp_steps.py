@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from awarenet.compiling import compiled, entry_point
+from awarenet.jit.compiling import compiled, entry_point
+from awarenet.jit.rng import u64
 from awarenet.models.request import Floats, Nodes
-from awarenet.rng import u64
 
 
 class State(NamedTuple):

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Model, check_kinds
 from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.settings import RunSettings, seeding
 from awarenet.networks.multiplex import clock_of
 from awarenet.networks.network import Network
-from awarenet.spec import Positive, Seed, Spec
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Positive, Seed, Spec
 from awarenet.theory.question import Inapplicable, Question
 from awarenet.theory.registry import PARAMETER, THEORIES, theories_for, theory_named
 from awarenet.theory.tables import individual

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from awarenet.errors import AwarenetError
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError
 
 
 class Inapplicable(AwarenetError):

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from awarenet.errors import AwarenetError, suggest
 from awarenet.models.base import Model, beyond_plain
 from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.settings import RunSettings
 from awarenet.networks.multiplex import clock_of
 from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError, suggest
 from awarenet.theory import degree_based, gdmp, gdmp_readings, non_backtracking
 from awarenet.theory.question import Inapplicable, Question
 from awarenet.theory.tables import individual, transmission

@@ -3,8 +3,8 @@ import warnings
 
 import pytest
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import read_network
+from awarenet.support.errors import AwarenetError
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,8 @@ import zipfile
 
 import pytest
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import archives
+from awarenet.support.errors import AwarenetError
 
 EDGES = b"1 2\n2 3\n"
 

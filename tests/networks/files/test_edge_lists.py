@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import rows
+from awarenet.support.errors import AwarenetError
 
 pytestmark = pytest.mark.filterwarnings("ignore::awarenet.networks.files.ReadingWarning")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 VERTICES = '*Vertices 3\n1 "a" 0.1 0.2\n2 b\n3 "c" [1-4]\n'
 

@@ -1,6 +1,6 @@
 import pytest
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 BANNER = "%%MatrixMarket matrix coordinate "
 

@@ -1,8 +1,8 @@
 import pytest
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import read_node_values
 from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError
 
 NETWORK = Network.from_edges([(0, 1), (1, 2)], 3, ["NA", "Zoë", "7"])
 

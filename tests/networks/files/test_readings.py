@@ -6,8 +6,8 @@ from itertools import combinations
 
 import pytest
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import ReadingWarning, read_network, table
+from awarenet.support.errors import AwarenetError
 from tests.networks.files import kinds
 
 SEEDS = range(10)

@@ -9,7 +9,7 @@ from typing import Literal
 from awarenet.batches.progress import Progress, last_progress
 from awarenet.cli.progress.job_logs import cause_in, text_of
 from awarenet.cli.progress.snakemake_log import Steps
-from awarenet.study.workflow import Workflow
+from awarenet.plan.workflow import Workflow
 
 State = Literal["done", "running", "waiting", "failed"]
 

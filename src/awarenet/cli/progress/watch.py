@@ -15,10 +15,10 @@ from tqdm import tqdm
 from awarenet.cli.progress.job_logs import NewWarnings, explain, text_of
 from awarenet.cli.progress.snakemake_log import INTERRUPTED, Steps, last_words, read_steps
 from awarenet.cli.progress.survey import Survey, duration, modified, time_left
-from awarenet.errors import AwarenetError
+from awarenet.plan.paths import Paths
+from awarenet.plan.workflow import Workflow
 from awarenet.report.summary import closing_lines, made_line
-from awarenet.study.paths import Paths
-from awarenet.study.workflow import Workflow
+from awarenet.support.errors import AwarenetError
 
 _LOOK_EVERY_SECONDS = 1
 _PLAIN_LINE_SECONDS = 30  # without a terminal: a line per tenth of the run, but no more often

@@ -7,7 +7,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 from awarenet.models.compartments.diagram import Formula
 from awarenet.models.compartments.expressions import with_states
 from awarenet.models.compartments.parameters import dumped, parse_parameter
-from awarenet.spec import Spec
+from awarenet.support.spec import Spec
 
 
 def _new_value(given: Any) -> Any:

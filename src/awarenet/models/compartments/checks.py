@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from awarenet.errors import AwarenetError, suggest
 from awarenet.models.compartments.definition import Definition
 from awarenet.models.compartments.diagram import HIGHEST_RATE, Transition
 from awarenet.models.compartments.expressions import HOLDS_IF, Expression, constant
@@ -13,7 +12,8 @@ from awarenet.models.settings import LONGEST
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import Network
-from awarenet.spec import explained, without_rounding
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.spec import explained, without_rounding
 
 SHORTEST_WAIT = 1 / HIGHEST_RATE
 _VARYING = ("k", "count", "share", "neighbour")

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import NODES_IN_CACHE, as_word, prefetch, select
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.diagram import MAX_STATES
 from awarenet.models.compartments.tables import Channels, Words
 from awarenet.models.drivers import Counts
-from awarenet.models.hardware import NODES_IN_CACHE, as_word, prefetch, select
 from awarenet.models.request import Floats, Nodes, States
 from awarenet.networks.network import Network
-from awarenet.rng import i64, u64
 
 # A run turns to the crowd once its lists hold 1 in so many of the crowd's draws, and back when they
 # would hold under half of that, for about so many draws. Other values give other runs of the

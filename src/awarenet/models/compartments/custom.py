@@ -5,15 +5,15 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from awarenet.errors import AwarenetError
 from awarenet.models.compartments.changes import Change
 from awarenet.models.compartments.checks import check_definition
 from awarenet.models.compartments.definition import Definition
 from awarenet.models.compartments.diagram import Diagram, Options, Transition
-from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.parameters import Parameter
+from awarenet.models.compartments.tracked import Trackable
 from awarenet.networks.network import Network
-from awarenet.spec import Names
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Names
 
 # The other columns of the results.
 _RESERVED = re.compile(
@@ -23,7 +23,7 @@ _RESERVED = re.compile(
 )
 
 
-class Compartments(CompartmentModel, Options):
+class Compartments(Trackable, Options):
     """Any compartment model, in continuous time or, with `time="steps"`, in steps.
 
     `transitions` are mappings with `from`, `to`, and a `rate` or a wait `after`. With `by`, the

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from awarenet.errors import suggest
 from awarenet.models.compartments.expressions import with_states
-from awarenet.spec import Count, Extended, Names, Spec, native
+from awarenet.support.errors import suggest
+from awarenet.support.spec import Count, Extended, Names, Spec, native
 
 MAX_STATES = 16
 HIGHEST_RATE = 1e12

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import as_word, select
+from awarenet.jit.rng import u64
 from awarenet.models.compartments.tables import Channels
 from awarenet.models.compartments.tickets import System
-from awarenet.models.hardware import as_word, select
-from awarenet.rng import u64
 
 
 @compiled

@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import NODES_IN_CACHE, later, prefetch
+from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
 from awarenet.models.compartments import crowd
 from awarenet.models.compartments.diagram import MAX_STATES
@@ -20,9 +22,7 @@ from awarenet.models.compartments.draws import deal
 from awarenet.models.compartments.tables import Channels, Words
 from awarenet.models.compartments.tickets import System, can_change, enlist, relist, sweep
 from awarenet.models.drivers import Counts, number_in
-from awarenet.models.hardware import NODES_IN_CACHE, later, prefetch
 from awarenet.models.request import States
-from awarenet.rng import i64, u64
 
 _LEAST_DRAWS, _MOST_DRAWS, MOST_IN_A_CROWD = 4, 256, 1024  # means per slice
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError, suggest
+from awarenet.support.errors import AwarenetError, suggest
 
 NAME = r"(?<![\w.])[^\W\d]\w*"  # within an expression; the e of 1e-3 is none
 ROUNDING = 4 * sys.float_info.epsilon

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.compiling import compiled, entry_point
+from awarenet.jit.compiling import compiled, entry_point
 from awarenet.models.compartments.events import advance
 from awarenet.models.compartments.tables import Channels
 from awarenet.models.compartments.tickets import System, can_change, enlist, sweep

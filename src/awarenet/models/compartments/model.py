@@ -1,13 +1,11 @@
 """What all compartment models share: their defaults, their thresholds and the choice of kernel."""
 
 import math
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError, suggest
-from awarenet.models.base import Domain, Estimator, Gauge, Model, Runner, Starts
+from awarenet.models.base import Domain, Model, Starts
 from awarenet.models.compartments import checks, pace, typical
 from awarenet.models.compartments.course import Course, course_of
 from awarenet.models.compartments.definition import Definition
@@ -16,10 +14,8 @@ from awarenet.models.compartments.words import in_words
 from awarenet.models.settings import LONGEST, RunSettings
 from awarenet.networks.contacts import Clock
 from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError, suggest
 from awarenet.version import OUTCOME_VERSIONS
-
-if TYPE_CHECKING:
-    from awarenet.models.journal import Journal
 
 # For a parameter that moves no mean rate: the time of a change, say, or the spread of a wait.
 _WIDE_SPAN = (1e-3, 1e3)
@@ -81,17 +77,6 @@ class CompartmentModel(Model):
         if self.is_recurrent():
             return max(usual, clock.length) if clock.repeat else clock.length
         return min(usual + clock.length, LONGEST)
-
-    def gauge(
-        self,
-        parameter: str,
-        estimator: Estimator | None,
-        is_stationary: bool,
-        starts: Starts = frozenset(),
-    ) -> Gauge:
-        from awarenet.models.compartments.tracked import gauge_of
-
-        return gauge_of(self, self.course_along(parameter, starts), estimator, is_stationary)
 
     def course_along(self, parameter: str, starts: Starts = frozenset()) -> Course:
         """That at most values of the parameter."""
@@ -185,13 +170,13 @@ class CompartmentModel(Model):
         )
         return is_shaped and ill in self.infected_states()
 
-    def _kernel_for(self, settings: RunSettings, is_plain_network: bool) -> str:
+    def kernel_for(self, settings: RunSettings, is_plain_network: bool) -> str:
         if not self._is_plain(settings, is_plain_network):
             return "language"
         return "sir" if self._is_sir() and not settings.quasi_stationary else self.kernel
 
     def kernel_version(self, settings: RunSettings, is_plain_network: bool = True) -> str:
-        return OUTCOME_VERSIONS[self._kernel_for(settings, is_plain_network)]
+        return OUTCOME_VERSIONS[self.kernel_for(settings, is_plain_network)]
 
     def check(self, settings: RunSettings) -> None:
         diagram = self.diagram()
@@ -215,43 +200,6 @@ class CompartmentModel(Model):
     def check_network(self, network: Network) -> None:
         if not (network.is_plain and self.definition().is_plain):
             checks.check_network(self.definition(), network)
-
-    def runner(self, network: Network, settings: RunSettings, journal: "Journal") -> Runner:
-        return self._runner(network, settings, journal, self.diagram().states)
-
-    def _runner(
-        self,
-        network: Network,
-        settings: RunSettings,
-        journal: "Journal",
-        vital: Collection[str],
-        enough: float = 1.0,
-    ) -> Runner:
-        """A run ends early with no node in a `vital` state, or soon after ρ passes `enough`."""
-        from awarenet.models.drivers import Ending
-
-        diagram = self.diagram()
-        vital = self.conditioned_on(settings.starts) if settings.quasi_stationary else vital
-        looks_after = self.time_unit() if enough < 1 else math.inf
-        masks = diagram.mask(diagram.prevalence), diagram.mask(vital)
-        ending = Ending(*masks, enough * network.n_nodes, looks_after)
-        kernel = self._kernel_for(settings, network.is_plain)
-        if kernel == "language":
-            from awarenet.models.compartments.general.runner import prepare
-        elif kernel == "sir":
-            from awarenet.models.compartments.passage.runner import prepare
-        else:
-            from awarenet.models.compartments.runner import prepare
-        return prepare(self, network, settings, ending, journal)
-
-    def twin(self, network: Network, settings: RunSettings) -> Runner:
-        if self._is_plain(settings, network.is_plain):
-            from awarenet.models.compartments import twin
-
-            return twin.prepare(self, network)
-        from awarenet.models.compartments.general.twin import Twin
-
-        return Twin(self, network, settings).runs
 
     def seconds(
         self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool

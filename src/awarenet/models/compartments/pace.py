@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.models.compartments import typical
 from awarenet.models.compartments.course import Course
 from awarenet.models.compartments.definition import Definition
 from awarenet.models.compartments.diagram import HIGHEST_RATE, Transition
+from awarenet.support.errors import AwarenetError
 
 _TINY, _HUGE = 1e-30, 1e30
 _OCTAVES_ONE_BY_ONE = 20

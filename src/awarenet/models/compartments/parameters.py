@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PlainSerializer, PlainValidator, model_validator
 
-from awarenet.errors import AwarenetError, suggest
-from awarenet.hashing import digest, file_digest
 from awarenet.models.compartments.diagram import Formula
 from awarenet.models.compartments.expressions import constant, parse
 from awarenet.models.node_values import ByLabel, in_node_order, parse_values
 from awarenet.networks.files import read_node_values
 from awarenet.networks.network import Network
-from awarenet.spec import Spec, explained, without_rounding
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.hashing import digest, file_digest
+from awarenet.support.spec import Spec, explained, without_rounding
 from awarenet.version import OUTCOME_VERSIONS
 
 Numbers = Mapping[str, float]

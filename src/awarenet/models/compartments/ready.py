@@ -7,14 +7,14 @@ from typing import ClassVar, Self
 from pydantic import model_validator
 
 from awarenet.models.compartments.diagram import HIGHEST_RATE, Diagram, Transition
-from awarenet.models.compartments.model import CompartmentModel
-from awarenet.spec import Probability, Rate
+from awarenet.models.compartments.tracked import Trackable
+from awarenet.support.spec import Probability, Rate
 
 # (from, to, rate) and, where neighbours induce it, their states. Each state is one letter.
 Rule = tuple[str, ...]
 
 
-class _Ready(CompartmentModel):
+class _Ready(Trackable):
     states: ClassVar[str]
     rules: ClassVar[list[Rule]]
     seed_state: ClassVar[str] = "I"

@@ -1,29 +1,24 @@
 """Gets the tables and the memory ready for the kernel of constant rates."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.models import drivers
-from awarenet.models.base import Runner
 from awarenet.models.compartments.crowd import crowd_of
 from awarenet.models.compartments.events import MOST_IN_A_CROWD
 from awarenet.models.compartments.kernel import History, plain_kernel, quasi_stationary_kernel
+from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.tables import Channels, channels_of, rules_of
 from awarenet.models.compartments.tickets import HIT, System
 from awarenet.models.journal import Journal
-from awarenet.models.request import States, filling
+from awarenet.models.request import Runner, States, filling
 from awarenet.models.settings import RunSettings
 from awarenet.models.thinning import most_proposals
 from awarenet.networks.network import Network
-
-if TYPE_CHECKING:
-    from awarenet.models.compartments.model import CompartmentModel
+from awarenet.support.errors import AwarenetError
 
 
 def prepare(
-    model: "CompartmentModel",
+    model: CompartmentModel,
     network: Network,
     settings: RunSettings,
     ending: drivers.Ending,

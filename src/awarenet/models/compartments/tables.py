@@ -1,16 +1,14 @@
 """A diagram with its rates, as arrays that compiled code can read."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from awarenet.models.compartments.diagram import MAX_STATES
+from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.drivers import Counts
 from awarenet.models.request import Floats, States
-
-if TYPE_CHECKING:
-    from awarenet.models.compartments.model import CompartmentModel
 
 Words = NDArray[np.uint64]
 
@@ -40,7 +38,7 @@ class Channels(NamedTuple):
     seed_state: int
 
 
-def rules_of(model: "CompartmentModel") -> Rules:
+def rules_of(model: CompartmentModel) -> Rules:
     diagram = model.diagram()
     index, n = diagram.states.index, len(diagram.states)
     spontaneous, induced = np.zeros((n, n)), np.zeros((n, n, n))

@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments import crowd
 from awarenet.models.compartments.tables import Channels, Words
 from awarenet.models.drivers import Counts
 from awarenet.models.journal import Journal
 from awarenet.models.request import Floats, Nodes, States
-from awarenet.rng import i64, u64
 
 HIT = np.dtype([("rank", "i8"), ("ticket", "u8"), ("new", "i8"), ("time", "f8")])
 

@@ -1,12 +1,11 @@
 """A compartment model rewritten so that its ρ measures the epidemic, whatever the user plots."""
 
 import itertools
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from pydantic import SerializeAsAny
 
-from awarenet.errors import AwarenetError
-from awarenet.models.base import EVER_INFECTED, Draws, Estimator, Gauge, Runner, Starts
+from awarenet.models.base import EVER_INFECTED, Estimator, Gauge, Starts
 from awarenet.models.compartments.course import Course
 from awarenet.models.compartments.definition import Definition
 from awarenet.models.compartments.diagram import MAX_STATES, Diagram
@@ -14,10 +13,8 @@ from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.settings import RunSettings
 from awarenet.networks.components import component_sizes
 from awarenet.networks.network import Network
-from awarenet.spec import Extended, Names
-
-if TYPE_CHECKING:
-    from awarenet.models.journal import Journal
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Extended, Names
 
 _ESTABLISHED = 0.5  # of the largest component
 
@@ -68,23 +65,29 @@ class Tracked(CompartmentModel, Extended):
     def conditioned_on(self, starts: Starts = frozenset()) -> frozenset[str]:
         return frozenset(self.table.states if self.course(starts).imports else self.infected)
 
-    def runner(self, network: Network, settings: RunSettings, journal: "Journal") -> Runner:
-        enough = 1.0
-        if self.stops_when_established:
-            seeds, largest = settings.n_seeds(network.n_nodes), component_sizes(network)[0]
-            largest = network.n_nodes if self.definition().mixes(self.infected) else largest
-            enough = min(1.0, (seeds + _ESTABLISHED * largest) / network.n_nodes)
-        run = self._runner(network, settings, journal, self.infected, enough)
-
-        def measured(request: Any) -> Draws:
-            outcomes, series = run(request)
-            kept = {key: column for key, column in outcomes.items() if key not in self.table.states}
-            return Draws(kept | {"rho": kept["rho"].clip(max=enough)}, series)
-
-        return measured
+    def enough(self, network: Network, settings: RunSettings) -> float:
+        """The ρ at which a run may end."""
+        if not self.stops_when_established:
+            return 1.0
+        seeds, largest = settings.n_seeds(network.n_nodes), component_sizes(network)[0]
+        largest = network.n_nodes if self.definition().mixes(self.infected) else largest
+        return min(1.0, (seeds + _ESTABLISHED * largest) / network.n_nodes)
 
 
-def gauge_of(
+class Trackable(CompartmentModel):
+    """The base of users' tables, for which a threshold search may run a `Tracked` one."""
+
+    def gauge(
+        self,
+        parameter: str,
+        estimator: Estimator | None,
+        is_stationary: bool,
+        starts: Starts = frozenset(),
+    ) -> Gauge:
+        return _gauge_of(self, self.course_along(parameter, starts), estimator, is_stationary)
+
+
+def _gauge_of(
     model: CompartmentModel, course: Course, estimator: Estimator | None, is_stationary: bool
 ) -> Gauge:
     """Endemic infection is measured by who is infected now; an outbreak, by who ever was.

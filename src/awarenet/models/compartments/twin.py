@@ -1,23 +1,18 @@
 """Gillespie's direct method, counting every rate anew at every event. It specifies the kernel."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet import rng
-from awarenet.compiling import entry_point
-from awarenet.models.base import Runner
+from awarenet.jit import rng
+from awarenet.jit.compiling import entry_point
+from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.tables import Rules, rules_of
 from awarenet.models.drivers import shares
-from awarenet.models.request import Floats, Request, begin, filling
+from awarenet.models.request import Floats, Request, Runner, begin, filling
 from awarenet.networks.network import Network
 
-if TYPE_CHECKING:
-    from awarenet.models.compartments.model import CompartmentModel
 
-
-def prepare(model: "CompartmentModel", network: Network) -> Runner:
+def prepare(model: CompartmentModel, network: Network) -> Runner:
     return filling(model, compartments_twin, rules_of(model))
 
 

@@ -14,7 +14,7 @@ from awarenet.models.compartments.diagram import Transition
 from awarenet.models.compartments.expressions import Expression, constant, evaluate
 from awarenet.models.compartments.parameters import Column, Distribution, draw
 from awarenet.models.node_values import ByLabel
-from awarenet.spec import without_rounding
+from awarenet.support.spec import without_rounding
 
 _SITUATIONS = 256
 _USUAL_DEGREE, _HUB_DEGREE = 8, 2000

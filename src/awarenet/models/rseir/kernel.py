@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, entry_point, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, entry_point, hot_loop
+from awarenet.jit.hardware import NODES_IN_CACHE, later, prefetch
+from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
-from awarenet.models.hardware import NODES_IN_CACHE, later, prefetch
 from awarenet.models.neighbours import add_to_neighbours, prefetch_neighbours
 from awarenet.models.request import Floats, Nodes, Request, States, begin
 from awarenet.models.rseir.observe import (
@@ -24,7 +25,6 @@ from awarenet.models.rseir.observe import (
     Parameters,
     observe,
 )
-from awarenet.rng import i64, u64
 
 
 class EdgeRates(NamedTuple):

@@ -1,14 +1,8 @@
 """r-SEIR: awareness grows with local and global cases, and cuts both risk and generosity."""
 
-from typing import TYPE_CHECKING
-
-from awarenet.models.base import EVER_INFECTED, Estimator, Gauge, Model, Runner, Starts
+from awarenet.models.base import EVER_INFECTED, Estimator, Gauge, Model, Starts
 from awarenet.models.settings import RunSettings
-from awarenet.networks.network import Network
-from awarenet.spec import Probability
-
-if TYPE_CHECKING:
-    from awarenet.models.journal import Journal
+from awarenet.support.spec import Probability
 
 GROUP_AVERAGES = ("awareness", "infection", "donation", "recovery")
 
@@ -53,16 +47,6 @@ class RSEIR(Model):
     def observables(self) -> tuple[str, ...]:
         groups = (f"{group}_{name}" for group in ("hub", "other") for name in GROUP_AVERAGES)
         return ("S", "E", "I", "R", *groups)
-
-    def runner(self, network: Network, settings: RunSettings, journal: "Journal") -> Runner:
-        from awarenet.models.rseir import runner
-
-        return runner.prepare(self, network, journal)
-
-    def twin(self, network: Network, settings: RunSettings) -> Runner:
-        from awarenet.models.rseir import twin
-
-        return twin.prepare(self, network)
 
     def seconds(
         self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool

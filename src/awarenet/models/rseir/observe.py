@@ -1,12 +1,10 @@
 """The averages that the r-SEIR paper plots against time, from one state of the network."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from awarenet.compiling import compiled
+from awarenet.jit.compiling import compiled
 from awarenet.models.request import Floats, Nodes, Request, States, mean
-
-if TYPE_CHECKING:
-    from awarenet.models.rseir.model import RSEIR
+from awarenet.models.rseir.model import RSEIR
 
 SUSCEPTIBLE, EXPOSED, INFECTED, RECOVERED = range(4)
 HUB_DEGREE = 30  # the paper's hubs have more neighbours than this
@@ -22,7 +20,7 @@ class Parameters(NamedTuple):
     q0: float
 
 
-def parameters_of(model: "RSEIR") -> Parameters:
+def parameters_of(model: RSEIR) -> Parameters:
     return Parameters(*(getattr(model, name) for name in Parameters._fields))
 
 

@@ -1,24 +1,20 @@
 """Gets the tables and the memory ready for the r-SEIR kernel."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from awarenet.models.base import Runner
 from awarenet.models.journal import Journal
 from awarenet.models.neighbours import gathering_room
-from awarenet.models.request import filling
+from awarenet.models.request import Runner, filling
 from awarenet.models.rseir.kernel import EdgeRates, Work, rseir_kernel
+from awarenet.models.rseir.model import RSEIR
 from awarenet.models.rseir.observe import parameters_of
 from awarenet.models.thinning import most_proposals, rate_of
 from awarenet.networks.network import Network
 
-if TYPE_CHECKING:
-    from awarenet.models.rseir.model import RSEIR
 
-
-def _edge_rates(model: "RSEIR", max_degree: int) -> EdgeRates:
+def _edge_rates(model: RSEIR, max_degree: int) -> EdgeRates:
     m = np.arange(max_degree + 2)
     s = (1 - model.alpha) ** (m + 1.0)
     # At μ = 1 every infected node recovers by itself, and gifts change nothing.
@@ -28,7 +24,7 @@ def _edge_rates(model: "RSEIR", max_degree: int) -> EdgeRates:
     return EdgeRates(float(total[1]), model.beta * s, cure, total)
 
 
-def prepare(model: "RSEIR", network: Network, journal: Journal) -> Runner:
+def prepare(model: RSEIR, network: Network, journal: Journal) -> Runner:
     rates = _edge_rates(model, int(network.degrees.max()))
     n, room = network.n_nodes, most_proposals(rates.bound * network.n_edges)
     work = Work(

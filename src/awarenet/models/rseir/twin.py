@@ -1,13 +1,11 @@
 """r-SEIR as the paper writes it: every node, every step. It specifies the fast kernel."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import entry_point
-from awarenet.models.base import Runner
-from awarenet.models.request import Floats, Request, begin, filling
+from awarenet.jit import rng
+from awarenet.jit.compiling import entry_point
+from awarenet.models.request import Floats, Request, Runner, begin, filling
+from awarenet.models.rseir.model import RSEIR
 from awarenet.models.rseir.observe import (
     EXPOSED,
     INFECTED,
@@ -19,11 +17,8 @@ from awarenet.models.rseir.observe import (
 )
 from awarenet.networks.network import Network
 
-if TYPE_CHECKING:
-    from awarenet.models.rseir.model import RSEIR
 
-
-def prepare(model: "RSEIR", network: Network) -> Runner:
+def prepare(model: RSEIR, network: Network) -> Runner:
     return filling(model, rseir_twin, parameters_of(model))
 
 

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, entry_point, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, entry_point, hot_loop
+from awarenet.jit.hardware import NODES_IN_CACHE, later, prefetch
+from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
-from awarenet.models.hardware import NODES_IN_CACHE, later, prefetch
 from awarenet.models.neighbours import FLUSH_AT, add_to_neighbours, gather, prefetch_neighbours
 from awarenet.models.request import Floats, Nodes, Request, States, begin
 from awarenet.models.rsis.observe import Parameters, observe
 from awarenet.models.rsis.tables import Lottery
-from awarenet.rng import i64, u64
 
 
 class Work(NamedTuple):

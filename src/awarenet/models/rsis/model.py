@@ -1,19 +1,16 @@
 """r-SIS: healthy people give resources that cure their neighbours, and so expose themselves."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
-from awarenet.models.base import Estimator, Gauge, Model, Runner, Starts
+from awarenet.models.base import Estimator, Gauge, Model, Starts
 from awarenet.models.node_values import InNodeOrder, PerNode, between, in_node_order
 from awarenet.models.rsis.tables import Donations, tabulate
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
-from awarenet.spec import Probability
-
-if TYPE_CHECKING:
-    from awarenet.models.journal import Journal
+from awarenet.support.spec import Probability
 
 
 class RSIS(Model):
@@ -83,16 +80,6 @@ class RSIS(Model):
         # A function is known by its values, so no edit to it or to what it calls goes unnoticed.
         rule = {"donation": self.donations(network).q} if self.donation else {}
         return super().identity(network) | {"alpha": self.awareness(network)} | rule
-
-    def runner(self, network: Network, settings: RunSettings, journal: "Journal") -> Runner:
-        from awarenet.models.rsis import runner
-
-        return runner.prepare(self, network, journal)
-
-    def twin(self, network: Network, settings: RunSettings) -> Runner:
-        from awarenet.models.rsis import twin
-
-        return twin.prepare(self, network)
 
     def seconds(
         self, n_nodes: float, n_edges: float, settings: RunSettings, critical: bool

@@ -1,13 +1,11 @@
 """The averages that the papers plot against time, from one state of the network."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from awarenet.compiling import compiled
+from awarenet.jit.compiling import compiled
 from awarenet.models.request import Floats, Nodes, Request, States, mean
+from awarenet.models.rsis.model import RSIS
 from awarenet.models.rsis.tables import Donations
-
-if TYPE_CHECKING:
-    from awarenet.models.rsis.model import RSIS
 
 
 class Parameters(NamedTuple):
@@ -19,7 +17,7 @@ class Parameters(NamedTuple):
     q: Floats
 
 
-def parameters_of(model: "RSIS", table: Donations) -> Parameters:
+def parameters_of(model: RSIS, table: Donations) -> Parameters:
     rows = table.row_start[table.kind]
     return Parameters(model.beta, model.mu, model.epsilon, model.c, rows, table.q)
 

@@ -1,24 +1,19 @@
 """Gets the tables and the memory ready for the r-SIS kernel."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from awarenet.models.base import Runner
 from awarenet.models.journal import Journal
 from awarenet.models.neighbours import gathering_room
-from awarenet.models.request import filling
+from awarenet.models.request import Runner, filling
 from awarenet.models.rsis.kernel import Work, rsis_kernel
+from awarenet.models.rsis.model import RSIS
 from awarenet.models.rsis.observe import parameters_of
 from awarenet.models.rsis.tables import lottery
 from awarenet.models.thinning import most_proposals
 from awarenet.networks.network import Network
 
-if TYPE_CHECKING:
-    from awarenet.models.rsis.model import RSIS
 
-
-def prepare(model: "RSIS", network: Network, journal: Journal) -> Runner:
+def prepare(model: RSIS, network: Network, journal: Journal) -> Runner:
     table = model.donations(network)
     parameters = parameters_of(model, table)
     odds = lottery(table, model.beta, model.mu, model.epsilon, model.c)

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.models.thinning import CERTAIN, as_bits, rate_of
 from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError
 
 Rule = Callable[[int, float], float]
 

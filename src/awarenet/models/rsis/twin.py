@@ -1,21 +1,16 @@
 """r-SIS as the paper writes it: every node, every step. It specifies the fast kernel."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import entry_point
-from awarenet.models.base import Runner
-from awarenet.models.request import Floats, Request, begin, filling
+from awarenet.jit import rng
+from awarenet.jit.compiling import entry_point
+from awarenet.models.request import Floats, Request, Runner, begin, filling
+from awarenet.models.rsis.model import RSIS
 from awarenet.models.rsis.observe import Parameters, observe, parameters_of
 from awarenet.networks.network import Network
 
-if TYPE_CHECKING:
-    from awarenet.models.rsis.model import RSIS
 
-
-def prepare(model: "RSIS", network: Network) -> Runner:
+def prepare(model: RSIS, network: Network) -> Runner:
     return filling(model, rsis_twin, parameters_of(model, model.donations(network)))
 
 

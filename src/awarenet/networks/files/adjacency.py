@@ -7,7 +7,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.bulk import TOTAL
 from awarenet.networks.files.cells import clean_label, entry_value, is_fraction, lacks_value, shown
 from awarenet.networks.files.column_names import named_ends, telling_ends
@@ -19,6 +18,7 @@ from awarenet.networks.matrices import MISSING_AMONG_ZEROS, parse_entries
 from awarenet.networks.network import check_size
 from awarenet.networks.parsed import Parsed, counted_labels
 from awarenet.networks.weights import as_weights
+from awarenet.support.errors import AwarenetError
 
 MAX_MATRIX_NODES = 20_000
 _WIDEST_LIKELY_EDGE_LIST = 8

@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from awarenet.errors import AwarenetError
-from awarenet.text import MAX_BYTES, read_limited
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import MAX_BYTES, read_limited
 
 # Edge lists shrink about 4-fold and XML 30-fold. A sparse adjacency matrix can shrink 1000-fold,
 # which is why anything may unpack to ALWAYS_ALLOWED_BYTES.

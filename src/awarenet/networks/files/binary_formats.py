@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.archives import zipped_kind
+from awarenet.support.errors import AwarenetError
 
 _SIGNATURES = {"npy": rb"\x93NUMPY", "mat": rb"MATLAB \d\.\d MAT-file", "parquet": rb"PAR1\x15"}
 _EXTRAS = {"xlsx": ("openpyxl", "excel"), "parquet": ("pyarrow", "parquet")}

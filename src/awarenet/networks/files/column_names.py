@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import combinations
 
-from awarenet.errors import AwarenetError, suggest
 from awarenet.networks.files.cells import is_word
+from awarenet.support.errors import AwarenetError, suggest
 
 # The most telling pairs come first, for a header that has several.
 _END_WORDS = re.findall(

@@ -2,9 +2,9 @@
 
 import re
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import SPREADSHEET_ERROR, is_word, shown
-from awarenet.text import line_at
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import line_at
 
 _LOOKED_AT = 1 << 20
 _ANY_SIGN = rb"(?!%s)[#%%]|//|```" % SPREADSHEET_ERROR.encode()

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import lacks_value
 from awarenet.networks.files.column_names import are_twins, named_ends, telling_ends, words
 from awarenet.networks.files.columns import Column, Pair
 from awarenet.networks.files.header import Body
 from awarenet.networks.files.rows import Reading
+from awarenet.support.errors import AwarenetError
 
 CLEAR_LEAD = 2
 _MOST_COLUMNS = 10

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from awarenet.errors import AwarenetError
+import numpy as np
+
 from awarenet.networks.arrays import Csv, parse_array
 from awarenet.networks.files import binary_formats as binary
 from awarenet.networks.files import igraph_formats, text_formats
@@ -18,7 +19,8 @@ from awarenet.networks.files.table import Table
 from awarenet.networks.files.xml_formats import read_xml
 from awarenet.networks.keeping import Keep
 from awarenet.networks.parsed import Parsed
-from awarenet.text import MAX_BYTES, decode, read_limited
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import MAX_BYTES, decode, read_limited
 
 TABLE_FORMATS = ("edgelist", "bipartite", "adjlist", "sif", "adjacency", "incidence")
 
@@ -48,6 +50,10 @@ _UNREAD = {
 # Two or three counts, and then rows that are too long to be edges.
 _METIS = _COMMENTS + rb"\d+( +\d+){1,2} *\n(.*+\n)*? *\d+( +\d+){4}"
 FORMATS = (*TABLE_FORMATS, *_NAMED, *binary.LOADERS)
+
+
+class ReadingWarning(UserWarning):
+    """The network may not be the one that was meant. The same text is among its notes."""
 
 
 class Options(NamedTuple):
@@ -141,3 +147,9 @@ def _detect(content: bytes, suffix: str | None) -> str | None:
     if text_formats.is_tgf(content, suffix == "tgf"):
         return "tgf"
     return suffix if suffix in ("adjlist", "sif") else None
+
+
+def checked_header(header: Any) -> bool | None:
+    if header is not None and not (np.ndim(header) == 0 and header in (True, False)):
+        raise AwarenetError(f"the option `header` must be true or false, not {header!r}")
+    return None if header is None else bool(header)

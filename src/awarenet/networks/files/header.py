@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import are_numbers, is_number, is_word, shown
 from awarenet.networks.files.column_names import named_ends
 from awarenet.networks.files.columns import Column
 from awarenet.networks.files.table import SPACES, Row, Table
+from awarenet.support.errors import AwarenetError
 
 MOST_ROWS_ABOVE = 12
 _MOST_CELLS = 30_000

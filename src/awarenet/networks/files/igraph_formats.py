@@ -6,14 +6,14 @@ import tempfile
 import warnings
 from typing import Any
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import is_number
 from awarenet.networks.files.labels import check_declared, choose_labels
 from awarenet.networks.files.pajek_links import links_in
 from awarenet.networks.graphs import igraph_attributes
 from awarenet.networks.keeping import WEIGHT_NAMES, Keep
 from awarenet.networks.parsed import Parsed, counted_labels
-from awarenet.text import line_at, naming
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import line_at, naming
 
 _PAJEK_SECTION = re.compile(rb"^[ \t]*+\*([A-Za-z]+)(.*)", re.M)
 _PAJEK_LINKS = {b"arcs", b"edges", b"arcslist", b"edgeslist", b"matrix"}

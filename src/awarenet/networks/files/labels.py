@@ -9,9 +9,9 @@ from itertools import filterfalse
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import clean_label, shown
 from awarenet.networks.network import check_size
+from awarenet.support.errors import AwarenetError
 
 # A larger count must be backed by a byte of file per node, so that a header cannot fill memory.
 FREELY_DECLARED_NODES = 2_000_000

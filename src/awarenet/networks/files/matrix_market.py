@@ -4,13 +4,13 @@ import io
 import re
 from itertools import islice
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import shown
 from awarenet.networks.files.labels import check_declared
 from awarenet.networks.keeping import Keep
 from awarenet.networks.matrices import parse_matrix
 from awarenet.networks.parsed import Parsed, counted_labels
-from awarenet.text import line_at, naming
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import line_at, naming
 
 _DATA_LINE = re.compile(rb"^[ \t]*+[^%#\n].*", re.M)
 _NO_NUMBER = re.compile(rb"(?<!\S)(?![+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?\d++)?+(?!\S))\S+")

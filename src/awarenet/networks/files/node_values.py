@@ -7,14 +7,14 @@ from collections.abc import Container, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import clean_label, is_number, is_word, shown, to_number
 from awarenet.networks.files.column_names import find_column, words
 from awarenet.networks.files.formats import Options, open_source
 from awarenet.networks.files.labels import as_integer
 from awarenet.networks.files.table import Row, Table
 from awarenet.networks.network import Network
-from awarenet.text import naming
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import naming
 
 
 def read_node_values(

@@ -6,20 +6,20 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from awarenet.errors import AwarenetError, suggest
-from awarenet.networks.files.formats import FORMATS, Options, open_source
+from awarenet.networks.files.formats import (
+    FORMATS,
+    Options,
+    ReadingWarning,
+    checked_header,
+    open_source,
+)
 from awarenet.networks.files.readings import TableReader
 from awarenet.networks.keeping import DROPPED_WEIGHTS, Keep
 from awarenet.networks.network import Network
 from awarenet.networks.parsed import Parsed
 from awarenet.networks.wiring import UNEVEN_PAIRS
-from awarenet.text import naming
-
-
-class ReadingWarning(UserWarning):
-    """The network may not be the one that was meant. The same text is among its notes."""
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.text import naming
 
 
 def read_network(
@@ -72,12 +72,6 @@ def read_network(
     for doubt in [*(note for note in network.notes if note.startswith(UNEVEN_PAIRS)), *doubts]:
         warnings.warn(doubt, ReadingWarning, stacklevel=2)
     return replace(network, notes=(*network.notes, *doubts))
-
-
-def checked_header(header: Any) -> bool | None:
-    if header is not None and not (np.ndim(header) == 0 and header in (True, False)):
-        raise AwarenetError(f"the option `header` must be true or false, not {header!r}")
-    return None if header is None else bool(header)
 
 
 def _listed(columns: Any) -> list[int | str] | None:

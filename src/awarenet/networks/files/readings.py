@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.arrays import MATRIX_FORMATS
 from awarenet.networks.files.adjacency import looks_like_matrix, read_matrix
 from awarenet.networks.files.column_names import find_column, find_columns, may_name_nodes
@@ -19,6 +18,7 @@ from awarenet.networks.keeping import Keep
 from awarenet.networks.matrices import check_matrix_weight
 from awarenet.networks.network import Network
 from awarenet.networks.parsed import Parsed
+from awarenet.support.errors import AwarenetError
 
 _MEANINGS = {
     "edgelist": "an edge in each row",

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import rows
 from awarenet.networks.files.bulk import read_numbers
 from awarenet.networks.files.cells import is_moment, shown
@@ -21,6 +20,7 @@ from awarenet.networks.files.timed.names import START, TIME, role_of
 from awarenet.networks.keeping import Keep, by_attribute
 from awarenet.networks.parsed import Parsed
 from awarenet.networks.weights import Choice, as_weights, evident_weight
+from awarenet.support.errors import AwarenetError
 
 # networkx writes `{'weight': 2.5}`, or `{'weight': np.float64(2.5)}` for a number of NumPy's.
 _ATTRIBUTE = re.compile(r"'([^']*)': (?:np\.\w+\()?('[^']*'|[\[({].*?[\])}]|[^,)}]*)")

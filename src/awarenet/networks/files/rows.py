@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.bulk import NOT_A_LABEL, TOTAL, Ends, read_in_bulk
 from awarenet.networks.files.cells import is_no_one, is_word, shown, tie_value
 from awarenet.networks.files.header import Body
@@ -15,6 +14,7 @@ from awarenet.networks.files.labels import number_nodes, odd_label_notes
 from awarenet.networks.files.table import SPACES, Row
 from awarenet.networks.network import check_size
 from awarenet.networks.parsed import Parsed, join_sides
+from awarenet.support.errors import AwarenetError
 
 # Below this size, importing pandas takes longer than reading row by row.
 BULK_BYTES = 1 << 20

@@ -9,9 +9,9 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import is_number
 from awarenet.networks.files.comments import split_comments
+from awarenet.support.errors import AwarenetError
 
 MAX_LINE_BYTES = 4 << 20
 SPACES = " "  # As a separator, any run of spaces and tabs.

@@ -12,13 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import clean_label, entry_value, shown
 from awarenet.networks.files.labels import check_declared, choose_labels
 from awarenet.networks.keeping import WEIGHT_NAMES, Keep, by_attribute
 from awarenet.networks.matrices import parse_matrix
 from awarenet.networks.parsed import Parsed, counted_labels
-from awarenet.text import line_at
+from awarenet.support.errors import AwarenetError
+from awarenet.support.text import line_at
 
 _TGF_DIVIDER = re.compile(rb"\n#[ \t]*(?:\n|\Z)")
 _DL_SECTION = re.compile(r"\b((?:(?:row|col|column|level|matrix) +)?labels|data)\s*:", re.I)

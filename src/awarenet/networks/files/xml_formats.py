@@ -15,10 +15,10 @@ from xml.parsers import expat
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.labels import choose_labels
 from awarenet.networks.keeping import Keep, by_attribute
 from awarenet.networks.parsed import Parsed
+from awarenet.support.errors import AwarenetError
 
 _NAMING_ATTRIBUTES = ("name", "label")
 _TITLES = {"graphml": "GraphML", "gexf": "GEXF"}

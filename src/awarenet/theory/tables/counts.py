@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.compiling import entry_point, hot_loop
+from awarenet.jit.compiling import entry_point, hot_loop
 
 
 @entry_point

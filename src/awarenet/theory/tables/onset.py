@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.models.base import Domain
 from awarenet.models.compartments.course import Course
 from awarenet.models.compartments.diagram import Transition
+from awarenet.support.errors import AwarenetError
 from awarenet.theory.question import Inapplicable, Question
 from awarenet.theory.tables.cases import Case
 from awarenet.theory.tables.chain import Chain

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import machine, moves
 from awarenet.models.compartments.general.layout import NONE, TABLED_TRIES, Fault, Tables, World
 from awarenet.models.request import Floats, Nodes
-from awarenet.rng import i64, u64
 
 
 @hot_loop

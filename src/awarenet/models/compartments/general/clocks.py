@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import machine, moves, rates, timetable, trees
 from awarenet.models.compartments.general.layout import NONE, Tables, World
-from awarenet.rng import i64, u64
 
 
 @compiled

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import clocks, rates, timetable
 from awarenet.models.compartments.general.layout import Tables, World
-from awarenet.rng import i64, u64
 
 
 @compiled

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import clocks, company, moves, rates, trees
 from awarenet.models.compartments.general.layout import NONE, Tables, Timed, World
-from awarenet.rng import i64, u64
 
 
 @compiled

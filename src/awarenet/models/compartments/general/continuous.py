@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop, inlined
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop, inlined
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import contacts, moves, rates, trees
 from awarenet.models.compartments.general.layout import NONE, Fault, Tables, World
 from awarenet.models.drivers import number_in
 from awarenet.models.request import States
-from awarenet.rng import i64, u64
 
 
 @inlined

@@ -4,7 +4,7 @@ from types import ModuleType
 
 import numpy as np
 
-from awarenet.compiling import entry_point
+from awarenet.jit.compiling import entry_point
 from awarenet.models.compartments.general import continuous, lifetime, steps
 from awarenet.models.compartments.general.layout import History, Tables, World
 from awarenet.models.drivers import Ending, Lengths, Step, plain_runs, quasi_stationary_runs

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet import rng
+from awarenet.jit import rng
 from awarenet.models.drivers import Counts
 from awarenet.models.journal import Journal
 from awarenet.models.request import Floats, Nodes, States

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop, inlined
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop, inlined
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import moves, trees
 from awarenet.models.compartments.general.layout import History, Tables, World
 from awarenet.models.drivers import Step
 from awarenet.models.request import Request
-from awarenet.rng import i64, u64
 
 
 @hot_loop

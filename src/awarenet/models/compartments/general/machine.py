@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import u64
 from awarenet.models.compartments.expressions import HOLDS_IF, ROUNDING
 from awarenet.models.compartments.general.layout import Tables, World
 from awarenet.models.drivers import number_in
-from awarenet.rng import u64
 
 EXACT, LOW, HIGH = range(3)
 

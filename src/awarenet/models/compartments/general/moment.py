@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.models.compartments.checks import layers_of, limits
 from awarenet.models.compartments.definition import Definition
 from awarenet.models.compartments.diagram import Transition
 from awarenet.models.compartments.expressions import Expression, evaluate
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.network import Network
-from awarenet.spec import without_rounding
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import without_rounding
 
 _LEAVES = ("parameter", "neighbour", "k", "count", "share")
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
 from awarenet.models.compartments.checks import SHORTEST_WAIT
 from awarenet.models.compartments.general import machine
 from awarenet.models.compartments.general.layout import NONE, Fault, Tables, World
 from awarenet.models.compartments.general.waits import wait
 from awarenet.models.settings import LONGEST
-from awarenet.rng import i64, u64
 
 _MOVES_PER_CHANGE = 64
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.compiling import compiled, hot_loop, inlined
+from awarenet.jit.compiling import compiled, hot_loop, inlined
+from awarenet.jit.rng import u64
 from awarenet.models.compartments.general import machine, moves, trees
 from awarenet.models.compartments.general.layout import NONE, Tables, World
 from awarenet.models.drivers import number_in
 from awarenet.models.request import Nodes
-from awarenet.rng import u64
 
 
 @hot_loop

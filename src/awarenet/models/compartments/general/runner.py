@@ -1,12 +1,10 @@
 """Gets the memory ready for the language's kernel, and words its faults."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.models import drivers
-from awarenet.models.base import Runner
 from awarenet.models.compartments.general import kernel, machine
 from awarenet.models.compartments.general.layout import (
     NONE,
@@ -20,14 +18,13 @@ from awarenet.models.compartments.general.layout import (
 )
 from awarenet.models.compartments.general.moment import Moment
 from awarenet.models.compartments.general.tables import Lowering
+from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.journal import Journal
-from awarenet.models.request import Floats, Request, filling
+from awarenet.models.request import Floats, Request, Runner, filling
 from awarenet.models.settings import RunSettings
 from awarenet.models.start import placements
 from awarenet.networks.network import Network
-
-if TYPE_CHECKING:
-    from awarenet.models.compartments.model import CompartmentModel
+from awarenet.support.errors import AwarenetError
 
 # By whether time is in steps, and whether runs are quasi-stationary.
 _KERNELS: dict[tuple[bool, bool], drivers.Step] = {
@@ -39,7 +36,7 @@ _KERNELS: dict[tuple[bool, bool], drivers.Step] = {
 
 
 def prepare(
-    model: "CompartmentModel",
+    model: CompartmentModel,
     network: Network,
     settings: RunSettings,
     ending: drivers.Ending,

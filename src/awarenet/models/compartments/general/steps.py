@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import chances, moves
 from awarenet.models.compartments.general.layout import NONE, Tables, World
 from awarenet.models.drivers import number_in
 from awarenet.models.request import Nodes, States
-from awarenet.rng import i64, u64
 
 
 @hot_loop

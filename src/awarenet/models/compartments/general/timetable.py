@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled
+from awarenet.jit.rng import u64
 from awarenet.models.compartments.general.layout import Timed
 from awarenet.networks.spells import ELAPSED, END, START
-from awarenet.rng import u64
 
 
 @compiled

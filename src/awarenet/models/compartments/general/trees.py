@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from awarenet.compiling import compiled
+from awarenet.jit.compiling import compiled
+from awarenet.jit.rng import u64
 from awarenet.models.request import Floats
-from awarenet.rng import u64
 
 
 @compiled

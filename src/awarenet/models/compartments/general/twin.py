@@ -3,28 +3,25 @@
 import itertools
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from awarenet.models.base import Draws
 from awarenet.models.compartments.diagram import Transition
 from awarenet.models.compartments.expressions import evaluate
 from awarenet.models.compartments.general.moment import Moment
+from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.parameters import draw
-from awarenet.models.request import Floats, Request, filling
+from awarenet.models.request import Draws, Floats, Request, filling
 from awarenet.models.settings import RunSettings
 from awarenet.models.start import placements
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.multiplex import clock_of, layers_in
 from awarenet.networks.network import Network
 
-if TYPE_CHECKING:
-    from awarenet.models.compartments.model import CompartmentModel
-
 
 class Twin:
-    def __init__(self, model: "CompartmentModel", network: Network, settings: RunSettings) -> None:
+    def __init__(self, model: CompartmentModel, network: Network, settings: RunSettings) -> None:
         self._owner, self.model, self.network = model, model.definition(), network
         self.states, self.nodes = self.model.diagram.states, range(network.n_nodes)
         self.placements = placements(self.model.diagram.seed_state, network, settings)

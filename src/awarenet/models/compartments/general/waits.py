@@ -2,8 +2,8 @@
 
 import math
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
 from awarenet.models.compartments.diagram import WAITS
 from awarenet.models.request import Floats
 

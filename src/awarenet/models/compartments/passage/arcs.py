@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import BITS, later, lowest_bit, prefetch
+from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.passage import waits
-from awarenet.models.hardware import BITS, later, lowest_bit, prefetch
 from awarenet.models.request import Floats, Nodes
-from awarenet.rng import i64, u64
 
 AT_ONCE = 512  # cases, and arcs but for the last case's
 _STRIDE = 16

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, entry_point, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, entry_point, hot_loop
+from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
 from awarenet.models.compartments.passage import waits
 from awarenet.models.compartments.passage.search import Search, spread
 from awarenet.models.drivers import Counts, shares
 from awarenet.models.request import Floats, Request, States, begin
-from awarenet.rng import i64, u64
 
 
 class Outbreak(NamedTuple):

@@ -1,27 +1,22 @@
 """Gets the memory ready for the kernel of SIR."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
-from awarenet.models.base import Runner
+from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.passage import arcs
 from awarenet.models.compartments.passage.kernel import Outbreak, followed_kernel, plain_kernel
 from awarenet.models.compartments.passage.search import Search, Visits
 from awarenet.models.drivers import Ending
 from awarenet.models.journal import Journal
-from awarenet.models.request import filling
+from awarenet.models.request import Runner, filling
 from awarenet.models.settings import RunSettings
 from awarenet.networks.network import Network
-
-if TYPE_CHECKING:
-    from awarenet.models.compartments.model import CompartmentModel
 
 WINDOW = 2.5  # in the times that a typical case takes to reach its first neighbour
 
 
 def prepare(
-    model: "CompartmentModel",
+    model: CompartmentModel,
     network: Network,
     settings: RunSettings,
     ending: Ending,

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import BITS, NODES_IN_CACHE, lowest_bit
+from awarenet.jit.rng import f64, i64, u64
 from awarenet.models.compartments.passage import arcs, waits
-from awarenet.models.hardware import BITS, NODES_IN_CACHE, lowest_bit
 from awarenet.models.request import Floats, Nodes
-from awarenet.rng import f64, i64, u64
 
 
 class Visits(NamedTuple):

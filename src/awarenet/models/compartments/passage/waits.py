@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from awarenet import rng
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit import rng
+from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.rng import f64, i64, u64
 from awarenet.models.request import Floats, Nodes
-from awarenet.rng import f64, i64, u64
 
 DRAWN_BITS = 52  # a double's fraction
 

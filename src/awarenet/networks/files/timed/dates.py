@@ -4,8 +4,8 @@ import calendar
 import re
 from collections.abc import Iterable
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import shown
+from awarenet.support.errors import AwarenetError
 
 _ZONE = r"Z|[+-]\d\d(?::?\d\d)?"
 ISO = re.compile(rf"\d{{4}}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{{1,9}})?)?({_ZONE})?)?")

@@ -9,7 +9,8 @@ import numpy as np
 from awarenet.networks.files.cells import is_number, to_number
 from awarenet.networks.files.column_names import words
 from awarenet.networks.files.header import Body
-from awarenet.networks.files.timed.layout import Layout, column_kind, spare
+from awarenet.networks.files.timed.finding import spare
+from awarenet.networks.files.timed.layout import Layout, column_kind
 from awarenet.networks.files.timed.record import Length, Record
 from awarenet.networks.files.timed.times import DATE, LAPSE
 

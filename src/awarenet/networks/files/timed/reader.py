@@ -10,12 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.contacts import DEFAULT_DURATION, Clock, Contacts
 from awarenet.networks.files.cells import shown
-from awarenet.networks.files.formats import Options, open_table
+from awarenet.networks.files.formats import Options, ReadingWarning, checked_header, open_table
 from awarenet.networks.files.header import Body, find_body
-from awarenet.networks.files.reader import ReadingWarning, checked_header
 from awarenet.networks.files.rows import Reading, read_rows
 from awarenet.networks.files.smells import find_smells_of_labels
 from awarenet.networks.files.timed.doubts import (
@@ -24,10 +22,10 @@ from awarenet.networks.files.timed.doubts import (
     doubts_of_times,
     restarting,
 )
+from awarenet.networks.files.timed.finding import find_layout
 from awarenet.networks.files.timed.layout import (
     Layout,
     chosen_layout,
-    find_layout,
     listed,
     wanted_names,
 )
@@ -36,8 +34,9 @@ from awarenet.networks.files.timed.times import NUMBER, as_seconds
 from awarenet.networks.network import Network
 from awarenet.networks.parsed import Parsed
 from awarenet.networks.spells import merged, tidied
-from awarenet.spec import native
-from awarenet.text import naming
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import native
+from awarenet.support.text import naming
 
 
 def read_contacts(

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files import rows
 from awarenet.networks.files.bulk import read_cells
 from awarenet.networks.files.cells import shown
@@ -16,6 +15,7 @@ from awarenet.networks.files.timed.layout import Layout, Parts, column_kind
 from awarenet.networks.files.timed.names import unit_of
 from awarenet.networks.files.timed.times import DATE, NUMBER, BadCell, Cells, Times, parse_times
 from awarenet.networks.weights import UNIX_TIMES
+from awarenet.support.errors import AwarenetError
 
 _LONGEST_CELL = 64  # bytes, which no sound time fills
 

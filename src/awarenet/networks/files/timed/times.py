@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
 from awarenet.networks.files.cells import is_number, lacks_value, shown
 from awarenet.networks.files.timed import dates
+from awarenet.support.errors import AwarenetError
 
 NUMBER, DATE, LAPSE = "a number", "a date", "a time such as 10:30:00"
 

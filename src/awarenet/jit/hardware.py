@@ -6,8 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from awarenet.compiling import compiled
-from awarenet.rng import f64, u64
+from awarenet.jit.compiling import compiled
+from awarenet.jit.rng import f64, u64
 
 BITS = 64  # in a word
 NODES_IN_CACHE = 100_000  # on larger networks it pays to prefetch

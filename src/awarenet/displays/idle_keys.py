@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection, Iterable
 from typing import NoReturn
 
-from awarenet.errors import AwarenetError
-from awarenet.spec import Spec, explained
-from awarenet.study.claims import OF_THE_WHOLE, Claim
-from awarenet.study.displays import Figure, Layer, Measure, Panel
+from awarenet.displays.claims import OF_THE_WHOLE, Claim
+from awarenet.displays.keys import Figure, Layer, Measure, Panel
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Spec, explained
 
 _OF_A_DIAGRAM = ("diagram", "experiment", "title")
 _OF_A_SCALING = ("scaling", "experiment", "where", "title", "legend")

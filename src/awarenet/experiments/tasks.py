@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from awarenet.hashing import code_digest
+from awarenet.experiments.points import Point
 from awarenet.simulation.hysteresis import Ramp
 from awarenet.simulation.precision import least_runs, on_ladder
 from awarenet.simulation.question import Effort, Plan
 from awarenet.simulation.search import PILOT_NETWORKS, WINDOW_POINTS
-from awarenet.study.points import Point
+from awarenet.support.hashing import code_digest
 from awarenet.theory.registry import PARAMETER, THEORIES, theory_version
 
 Labels = dict[str, Any]  # the task's place in its experiment: its case and swept values

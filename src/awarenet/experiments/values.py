@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from awarenet.errors import AwarenetError
-from awarenet.spec import Integer, Number, Positive, Spec
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import Integer, Number, Positive, Spec
 
 MAX_POINTS = 1_000_000
 

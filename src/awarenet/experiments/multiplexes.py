@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from awarenet.hashing import digest
+from awarenet.experiments.sources import Copy, FromFile, Layers
 from awarenet.networks.generators import Generator, with_extra_edges
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import Network
-from awarenet.spec import explained
-from awarenet.study.sources import Copy, FromFile, Layers
+from awarenet.support.hashing import digest
+from awarenet.support.spec import explained
 
 _STREAM = 2  # after the seed and the replica; 1 is the awareness
 

@@ -4,9 +4,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from awarenet.spec import Names, Number, Positive, Spec, explained
-from awarenet.study.displays import Measure, Selection
-from awarenet.study.experiments import Layer
+from awarenet.displays.keys import Measure, Selection
+from awarenet.experiments.keys import Layer
+from awarenet.support.spec import Names, Number, Positive, Spec, explained
 
 # What the parts of a claim leave to the claim itself.
 OF_THE_WHOLE = ("source", "figure", "main", "why", "control", "slip")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-PACKAGE = Path(__file__).parent
+from awarenet.support.locations import PACKAGE
 
 
 def canonical(value: Any) -> str:

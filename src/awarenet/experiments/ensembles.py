@@ -10,16 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.errors import AwarenetError
-from awarenet.hashing import code_digest, digest, file_digest
-from awarenet.networks.awareness import PowerLawAwareness
-from awarenet.networks.datasets import DATASETS, read_dataset
-from awarenet.networks.files import read_network, read_node_values
-from awarenet.networks.generators import Generator
-from awarenet.networks.network import Network
-from awarenet.spec import Spec
-from awarenet.study.layers import build_layers
-from awarenet.study.sources import (
+from awarenet.experiments.multiplexes import build_layers
+from awarenet.experiments.sources import (
     ContactsFile,
     Copy,
     Dataset,
@@ -32,6 +24,14 @@ from awarenet.study.sources import (
     is_timed,
     parts_of,
 )
+from awarenet.networks.awareness import PowerLawAwareness
+from awarenet.networks.datasets import DATASETS, read_dataset
+from awarenet.networks.files import read_network, read_node_values
+from awarenet.networks.generators import Generator
+from awarenet.networks.network import Network
+from awarenet.support.errors import AwarenetError
+from awarenet.support.hashing import code_digest, digest, file_digest
+from awarenet.support.spec import Spec
 from awarenet.version import OUTCOME_VERSIONS
 
 _BYTES_PER_EDGE, _EDGES_PER_NODE = 10, 5  # to guess a file's cost without reading it
@@ -80,7 +80,7 @@ def version(source: Source | Copy | Awareness) -> str:
     if isinstance(source, AwarenessFile):
         return _file_version(source, OUTCOME_VERSIONS["node values"])
     # Any edit to the reader reads the file again. Cells go by the network that comes of it.
-    return _file_version(source, code_digest("networks", "text.py"))
+    return _file_version(source, code_digest("networks", "support/text.py"))
 
 
 def _file_version(source: FromFile | AwarenessFile, reader: str) -> str:

@@ -1,8 +1,8 @@
-"""Where the shipped workflow, studies and profiles are."""
+"""Where the package and its shipped workflow, studies and profiles are."""
 
 from pathlib import Path
 
-from awarenet.hashing import PACKAGE
+PACKAGE = Path(__file__).parents[1]
 
 
 def shipped() -> Path:

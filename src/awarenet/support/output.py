@@ -6,7 +6,7 @@ import secrets
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
-from awarenet.errors import AwarenetError, suggest
 from awarenet.networks.contacts import Contacts
 from awarenet.networks.datasets import DATASETS
 from awarenet.networks.files import read_contacts
@@ -18,7 +17,8 @@ from awarenet.networks.keeping import Keep
 from awarenet.networks.kinds import GENERATORS
 from awarenet.networks.multiplex import Multiplex
 from awarenet.networks.network import MAX_EDGES, Network
-from awarenet.spec import Integer, Positive, Spec, Text, explained
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.spec import Integer, Positive, Spec, Text, explained
 
 
 class Absent(Exception):

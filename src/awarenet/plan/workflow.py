@@ -8,13 +8,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from awarenet.errors import AwarenetError
-from awarenet.hashing import PACKAGE, code_digest, digest
+from awarenet.plan.packing import Batch, plan_batches
+from awarenet.plan.paths import FIGURE_FORMATS, Paths
 from awarenet.study.config import Config, load_config
-from awarenet.study.paths import FIGURE_FORMATS, Paths
-from awarenet.study.plan import Batch, plan_batches
-from awarenet.study.study import Study, load_studies
+from awarenet.study.loading import load_studies
+from awarenet.study.study import Study
+from awarenet.support.errors import AwarenetError
+from awarenet.support.hashing import code_digest, digest
+from awarenet.support.locations import PACKAGE
 from awarenet.version import __version__
+
+_SHAPE_THE_TABLES = (
+    *("analysis", "plan", "study", "displays", "experiments", "store", "simulation"),
+    "support/output.py",
+)
 
 
 class Workflow:
@@ -52,7 +59,7 @@ class Workflow:
 
         The default target asks for these, so an edit is noticed even without Snakemake's records.
         """
-        analysis = code_digest("analysis", "simulation", "store", "study", "output.py")
+        analysis = code_digest(*_SHAPE_THE_TABLES)
         drawing, hashes = code_digest("figures"), {}
         for name, study in self.studies.items():
             labels = [[experiment, task.labels] for task, experiment in study.tasks.items()]

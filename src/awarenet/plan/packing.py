@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from awarenet.hashing import digest
-from awarenet.study.ensembles import Ensemble
+from awarenet.experiments.ensembles import Ensemble
+from awarenet.experiments.tasks import Task
 from awarenet.study.study import Study
-from awarenet.study.tasks import Task
+from awarenet.support.hashing import digest
 
 WORK_PER_START = 30  # a rank computes for at least so many times what its start took
 LEAST_RANKS = 2  # the SLURM plugin takes no MPI job of one

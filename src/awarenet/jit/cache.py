@@ -1,77 +1,35 @@
-"""How kernels are compiled, and a cache of them that many jobs can share.
+"""A cache of compiled kernels that many jobs can share.
 
-numba's own cache misses edits to callees in other files, its writers share an index, and it runs
-damaged machine code. So numba only ever sees a private folder. What jobs share is a zip of that
-folder: named after all that the code depends on, checksummed, and published by one rename.
+numba's own cache is not safe for that. Tried with numba 0.68, it kept running the old code after an
+edit to a callee in another file, and ran machine code that had been overwritten; its writers also
+share one index. Doing without a cache would cost every job 10 to 40 s. So numba only ever sees a
+private folder. What jobs share is a zip of that folder: named after all that the code depends on,
+checksummed, and published by one rename.
 """
 
 import fcntl
 import os
 import sys
 import tempfile
-import threading
 import time
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from functools import cache, wraps
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numba
 from llvmlite import binding
-from numba.extending import register_jitable
 
-from awarenet.hashing import PACKAGE, digest, file_digest
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from awarenet.support.hashing import digest, file_digest
+from awarenet.support.locations import PACKAGE
 
 _LONGEST_WAIT = 120  # seconds; three times what the largest kernel takes
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 # A file may be edited between its import and the first call, and it is the old code that compiles.
 _digest_at_import: dict[Path, str] = {}
-_loading = threading.Lock()
-
-
-def compiled(function: Function) -> Function:
-    """Compile a part of a kernel. It does without numba's reference counting, which is slow.
-
-    So it cannot allocate, and must not return an array to an entry point. Only kernels get the
-    compiled form: one that Python could call too takes longer to compile.
-    """
-    _note_source(function)
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
-
-
-def hot_loop(function: Function) -> Function:
-    """Like `compiled`, but not forced inline, so that the loop has the registers to itself."""
-    _note_source(function)
-    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
-
-
-def inlined(function: Function) -> Function:
-    """For the top of a kernel. It becomes part of its entry point, and is not compiled by itself.
-
-    numba optimises all that lies below a function again for each function above it.
-    """
-    _note_source(function)
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
-
-
-def entry_point(function: Function) -> Function:
-    """Compile a function that Python calls, always with the same types, and cache it on disk."""
-    _note_source(function)
-    loaded: list[Any] = []
-
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        with _loading:  # threads would compile the same, and mix up numba's cache folder
-            if not loaded:
-                loaded.append(_load(function, tuple(numba.typeof(value) for value in arguments)))
-        return loaded[0](*arguments)
-
-    return cast(Function, call)
 
 
 def cache_root() -> Path:
@@ -79,12 +37,12 @@ def cache_root() -> Path:
     return Path(chosen or Path.home() / ".cache") / "awarenet"
 
 
-def _note_source(function: Callable[..., Any]) -> None:
+def note_source(function: Callable[..., Any]) -> None:
     path = Path(function.__code__.co_filename)
     _digest_at_import[path] = file_digest(path)
 
 
-def _load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+def load(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     entry = cache_root() / f"{function.__name__}-{_cache_key(function, signature)}.zip"
     try:
         with tempfile.TemporaryDirectory() as private:
@@ -140,15 +98,17 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...], folder: P
     # numba reads its cache folder once, as it wraps the function.
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return numba.njit([signature], cache=folder is not None, **_OPTIONS)(function)
+        return numba.njit([signature], cache=folder is not None, **OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
 
 
 def _cache_key(function: Callable[..., Any], signature: tuple[Any, ...]) -> str:
     own = Path(function.__code__.co_filename)
-    shared = [*sorted(PACKAGE.glob("models/*.py")), PACKAGE / "compiling.py", PACKAGE / "rng.py"]
-    paths = [*sorted(own.parent.glob("*.py")), *shared]
+    # Its callees lie in its own folder, and its constants may come from the folders around that.
+    around = [folder for folder in own.parent.parents if PACKAGE in folder.parents]
+    folders = {own.parent, *around, PACKAGE / "models", PACKAGE / "jit"}
+    paths = sorted(path for folder in folders for path in folder.glob("*.py"))
     sources = [_digest_at_import.get(path) or file_digest(path) for path in paths]
     # numba files its entries by the source's path, and some versions by its time as well.
     return digest([sources, str(own), own.stat().st_mtime, str(signature), _machine()], 20)

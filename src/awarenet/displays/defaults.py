@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from awarenet.study.displays import Figure
-from awarenet.study.experiments import Case
+from awarenet.displays.keys import Figure
+from awarenet.experiments.case import Case
 from awarenet.theory.registry import THEORIES
 
 MOST_LINES = 8

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from awarenet.errors import AwarenetError
+from awarenet.support.errors import AwarenetError
 
 MAX_BYTES = 4 << 30
 

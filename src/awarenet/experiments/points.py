@@ -6,17 +6,17 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from awarenet.errors import AwarenetError
-from awarenet.hashing import digest
+from awarenet.experiments.ensembles import Awareness, Ensemble, describe, version
+from awarenet.experiments.sources import find_file
+from awarenet.experiments.user_rule import UserRule, rule_version
 from awarenet.models.base import Model
 from awarenet.models.compartments.parameters import is_column
 from awarenet.models.registry import MODELS, model_named
 from awarenet.models.settings import RunSettings
 from awarenet.simulation.question import varied
-from awarenet.spec import explained
-from awarenet.study.ensembles import Awareness, Ensemble, describe, version
-from awarenet.study.sources import find_file
-from awarenet.study.user_rule import UserRule, rule_version
+from awarenet.support.errors import AwarenetError
+from awarenet.support.hashing import digest
+from awarenet.support.spec import explained
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from awarenet.errors import AwarenetError, suggest
-from awarenet.hashing import bare_code, digest
-from awarenet.study.sources import find_file
+from awarenet.experiments.sources import find_file
+from awarenet.support.errors import AwarenetError, suggest
+from awarenet.support.hashing import bare_code, digest
 
 _PROBES = [(m, alpha / 20) for m in (*range(33), 100, 1000) for alpha in range(21)]
 

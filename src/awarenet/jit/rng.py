@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.compiling import compiled, hot_loop
+from awarenet.jit.compiling import compiled, hot_loop
 
 Stream = NDArray[np.uint64]
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from awarenet.spec import Count, Names, Number, Spec, explained
-from awarenet.study.mathtext import Mathtext
+from awarenet.displays.mathtext import Mathtext
+from awarenet.support.spec import Count, Names, Number, Spec, explained
 
 Limits = tuple[Number | None, Number | None]
 

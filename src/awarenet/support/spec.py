@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from awarenet.errors import AwarenetError, suggest
+from awarenet.support.errors import AwarenetError, suggest
 
 
 def native(value: Any) -> Any:

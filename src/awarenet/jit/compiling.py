@@ -1,0 +1,55 @@
+"""The four ways in which a function becomes part of a kernel."""
+
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from awarenet.jit.cache import OPTIONS, load, note_source
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_loading = threading.Lock()
+
+
+def compiled(function: Function) -> Function:
+    """Compile a part of a kernel. It does without numba's reference counting, which is slow.
+
+    So it cannot allocate, and must not return an array to an entry point. Only kernels get the
+    compiled form: one that Python could call too takes longer to compile.
+    """
+    note_source(function)
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **OPTIONS)(function))
+
+
+def hot_loop(function: Function) -> Function:
+    """Like `compiled`, but not forced inline, so that the loop has the registers to itself."""
+    note_source(function)
+    return cast(Function, register_jitable(_nrt=False, **OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """For the top of a kernel. It becomes part of its entry point, and is not compiled by itself.
+
+    numba optimises all that lies below a function again for each function above it.
+    """
+    note_source(function)
+    return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, always with the same types, and cache it on disk."""
+    note_source(function)
+    loaded: list[Any] = []
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        with _loading:  # threads would compile the same, and mix up numba's cache folder
+            if not loaded:
+                loaded.append(load(function, tuple(numba.typeof(value) for value in arguments)))
+        return loaded[0](*arguments)
+
+    return cast(Function, call)

@@ -1,0 +1,95 @@
+"""Which kernel runs a model, and which twin specifies that kernel.
+
+A model only describes a process, so studies are planned without importing numba. Here a process
+imports just the kernel that it runs.
+"""
+
+import math
+from collections.abc import Collection
+
+from awarenet.models.base import Model
+from awarenet.models.compartments.model import CompartmentModel
+from awarenet.models.compartments.tracked import Tracked
+from awarenet.models.drivers import Ending
+from awarenet.models.journal import Journal
+from awarenet.models.request import Draws, Request, Runner
+from awarenet.models.rseir.model import RSEIR
+from awarenet.models.rsis.model import RSIS
+from awarenet.models.settings import RunSettings
+from awarenet.networks.network import Network
+
+
+def runner_of(model: Model, network: Network, settings: RunSettings, journal: Journal) -> Runner:
+    """Prepare the fast kernel."""
+    match model:
+        case RSIS():
+            from awarenet.models.rsis import runner as rsis
+
+            return rsis.prepare(model, network, journal)
+        case RSEIR():
+            from awarenet.models.rseir import runner as rseir
+
+            return rseir.prepare(model, network, journal)
+        case Tracked():
+            return _tracking(model, network, settings, journal)
+        case CompartmentModel():
+            return _of_table(model, network, settings, journal, model.state_names())
+    raise NotImplementedError(model.name)
+
+
+def twin_of(model: Model, network: Network, settings: RunSettings) -> Runner:
+    """Prepare the slow, literal kernel."""
+    match model:
+        case RSIS():
+            from awarenet.models.rsis import twin as rsis
+
+            return rsis.prepare(model, network)
+        case RSEIR():
+            from awarenet.models.rseir import twin as rseir
+
+            return rseir.prepare(model, network)
+        case CompartmentModel() if model.kernel_for(settings, network.is_plain) == "language":
+            from awarenet.models.compartments.general.twin import Twin
+
+            return Twin(model, network, settings).runs
+        case CompartmentModel():
+            from awarenet.models.compartments import twin
+
+            return twin.prepare(model, network)
+    raise NotImplementedError(model.name)
+
+
+def _of_table(
+    model: CompartmentModel,
+    network: Network,
+    settings: RunSettings,
+    journal: Journal,
+    vital: Collection[str],
+    enough: float = 1.0,
+) -> Runner:
+    """A run ends early with no node in a `vital` state, or soon after ρ passes `enough`."""
+    diagram = model.diagram()
+    vital = model.conditioned_on(settings.starts) if settings.quasi_stationary else vital
+    looks_after = model.time_unit() if enough < 1 else math.inf
+    masks = diagram.mask(diagram.prevalence), diagram.mask(vital)
+    ending = Ending(*masks, enough * network.n_nodes, looks_after)
+    match model.kernel_for(settings, network.is_plain):
+        case "language":
+            from awarenet.models.compartments.general.runner import prepare
+        case "sir":
+            from awarenet.models.compartments.passage.runner import prepare
+        case _:
+            from awarenet.models.compartments.runner import prepare
+    return prepare(model, network, settings, ending, journal)
+
+
+def _tracking(model: Tracked, network: Network, settings: RunSettings, journal: Journal) -> Runner:
+    enough = model.enough(network, settings)
+    run = _of_table(model, network, settings, journal, model.infected, enough)
+
+    def measured(request: Request) -> Draws:
+        outcomes, series = run(request)
+        kept = {key: column for key, column in outcomes.items() if key not in model.table.states}
+        return Draws(kept | {"rho": kept["rho"].clip(max=enough)}, series)
+
+    return measured

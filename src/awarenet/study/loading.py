@@ -1,0 +1,113 @@
+"""Reads study files, and checks all in them before any job runs."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from awarenet.experiments.case import Case
+from awarenet.experiments.grid import Setting
+from awarenet.experiments.keys import ExperimentKeys, Layer
+from awarenet.experiments.sources import Absent
+from awarenet.study import documents
+from awarenet.study.checks import (
+    check_claim,
+    check_counts,
+    check_figure,
+    check_names,
+    check_references,
+)
+from awarenet.study.config import Config
+from awarenet.study.study import ONLY_EXPERIMENT, Study, StudyKeys, placed
+from awarenet.support.errors import AwarenetError
+from awarenet.support.spec import explained
+
+_READING_JOINT = "--"  # between the names of a study and of one of its readings
+
+
+def load_studies(config: Config) -> dict[str, Study]:
+    """By name, each followed by its other readings if the config asks for them."""
+    studies, files = {}, config.study_files()
+    for name, path in files.items():
+        studies[name] = load_study(path, config)
+        for reading in studies[name].keys.readings if config.readings else ():
+            study = _load_reading(path, config, reading)
+            if study.name in files.keys() | studies.keys():
+                raise AwarenetError(f"{path}: readings.{reading}: {study.name!r} names a study too")
+            studies[study.name] = study
+    if config.readings and not any(study.reading for study in studies.values()):
+        raise AwarenetError("readings: none of these studies has any")
+    return studies
+
+
+def study_named(name: str, config: Config) -> Study:
+    """One of those that `load_studies` gives."""
+    files = config.study_files()
+    if name in files:
+        return load_study(files[name], config)
+    own = max((own for own in files if name.startswith(own + _READING_JOINT)), key=len)
+    return _load_reading(files[own], config, name.removeprefix(own + _READING_JOINT))
+
+
+def load_study(path: Path, config: Config) -> Study:
+    keys = _keys(path, config)
+    names = keys.experiments or [ONLY_EXPERIMENT]
+    study = Study(path.stem, path, keys, *_experiments(path, keys, names, config))
+    for name, figure in (keys.figures or {}).items():
+        with explained(f"{path}: figures.{name}"):
+            if name in ("points", "thresholds"):
+                raise AwarenetError(f"its CSV would replace the study's {name}.csv; rename it")
+            check_figure(study, figure)
+    for name, claim in keys.claims.items():
+        with explained(f"{path}: claims.{name}"):
+            check_claim(study, claim)
+    with explained(path):
+        check_counts(study)
+        check_names(study)
+        check_references(study)
+    return study
+
+
+def _load_reading(path: Path, config: Config, reading: str) -> Study:
+    """Readings are many, so they take the grids and counts of `quick` at the larger scales too."""
+    config = config.model_copy(update={"scale": "smoke" if config.scale == "smoke" else "quick"})
+    keys = _keys(path, config)
+    bare = Study(f"{path.stem}{_READING_JOINT}{reading}", path, keys, {}, {}, reading)
+    used = {bare.experiment_of(s) for claim in bare.claims.values() for s in claim.selections()}
+    names = [name for name in keys.experiments or [ONLY_EXPERIMENT] if name in used]
+    with explained(f"{path}: readings.{reading}"):
+        experiments, absent = _experiments(path, keys, names, config, keys.readings[reading])
+        study = replace(bare, experiments=experiments, absent=absent)
+        for name, claim in study.claims.items():
+            with explained(f"claims.{name}"):
+                check_claim(study, claim.model_copy(update={"figure": None}))
+    return study
+
+
+def _keys(path: Path, config: Config) -> StudyKeys:
+    document = documents.load(path, config.scale)
+    with explained(path):
+        return StudyKeys.parse(document)
+
+
+def _experiments(
+    path: Path, keys: StudyKeys, names: Iterable[str], config: Config, top: Layer | None = None
+) -> tuple[dict[str, list[Case]], dict[str, str]]:
+    """Their cases, and those that are absent."""
+    experiments, absent = dict[str, list[Case]](), dict[str, str]()
+    setting = Setting(path.parent, config.network_dir, config.seed)
+    for name in names:
+        own = keys.experiments.get(name, ExperimentKeys())
+        layers: list[tuple[str | None, Layer]] = list((own.cases or keys.cases).items()) or [
+            (None, Layer())
+        ]
+        try:
+            cases = []
+            for label, layer in layers:
+                with placed(None if top else path, name, label):
+                    merged = keys.under(own).under(layer).under(top or Layer())
+                    cases.append(Case.parse(label, merged, setting))
+                    cases[-1].check()
+            experiments[name] = cases
+        except Absent as error:
+            absent[name] = str(error)
+    return experiments, absent
