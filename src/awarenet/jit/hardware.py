@@ -55,6 +55,11 @@ def select(_: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
 
 
 @compiled
+def words_for(n_bits: int) -> int:
+    return (n_bits + BITS - 1) // BITS
+
+
+@compiled
 def as_word(whole: float) -> Any:
     """A whole number under 2^52. Unlike a cast, this vectorises without AVX-512."""
     return f64(whole + 2.0**52).view(u64) & u64(2**52 - 1)

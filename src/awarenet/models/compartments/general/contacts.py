@@ -26,6 +26,7 @@ def begin(tables: Tables, world: World, timed: Timed | None) -> None:
     for node in range(u64(len(world.state) if len(timed.tallies) else 0)):
         company.count(tables, world, node, 0.0)
     world.status[0].is_stale |= timed.begins_stale
+    world.status[0].can_undo = 0
 
 
 @compiled

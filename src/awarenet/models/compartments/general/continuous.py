@@ -32,8 +32,7 @@ def begin(tables: Tables, world: World) -> None:
         rates.rate_all(tables, world)
         status.has_blank, status.is_blank_stale = 1, status.is_stale
         moves.copy(world.rates, world.blank_rates)
-    moves.copy(world.blank_rates, world.rates)
-    status.is_stale = status.is_blank_stale
+    status.is_stale, status.can_undo = status.is_blank_stale, 1 - (tables.has_waits & 1)
     contacts.begin(tables, world, world.timed)
 
 

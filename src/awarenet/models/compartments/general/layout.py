@@ -44,8 +44,9 @@ COMPANY = _record("column graph states")  # a tally on timed contacts
 # A node's next `ring` of a clock, as `other` acts by a `rule`, and its next `turn` to count.
 AGENDA = _record("moves other moves_of_other rule", "ring bound turn")
 
+# A run `can_undo` while its moves are all that sets the world apart from the blank one.
 STATUS = _record(
-    "run is_stale has_blank is_blank_stale width misses idle_moves rule node other",
+    "run is_stale has_blank is_blank_stale can_undo width misses idle_moves rule node other",
     "now next_event",
 )
 
@@ -102,6 +103,7 @@ class World(NamedTuple):
     counts: Counts
     status: Records  # one
     state: States
+    trail: NDArray[np.uint64]  # one bit per node: it has moved in this run
     tallies: Counts  # [node, tally]
     memory: Floats
     rows: Floats  # [row, node]

@@ -9,24 +9,47 @@ import numpy as np
 
 from awarenet.jit import rng
 from awarenet.jit.compiling import compiled, hot_loop, inlined
+from awarenet.jit.hardware import BITS, lowest_bit
 from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import moves, trees
 from awarenet.models.compartments.general.layout import History, Tables, World
 from awarenet.models.drivers import Step
 from awarenet.models.request import Request
 
+_UNDO_UP_TO = 1 / 16  # of the nodes; for more, it is quicker to overwrite them all
+
 
 @hot_loop
 def _clear(tables: Tables, world: World) -> None:
     """Put every node in the first state."""
     status, n = world.status[0], len(world.state)
+    if status.can_undo and not status.is_stale and n - world.counts[0] <= _UNDO_UP_TO * n:
+        _undo(tables, world)
+    else:
+        world.state[:] = world.counts[:] = world.trail[:] = 0
+        world.counts[0] = n
+        world.soonest[:] = np.inf
+        moves.copy(tables.first_tallies, world.tallies)
+        moves.copy(tables.first_rows, world.rows)
+        moves.copy(world.blank_rates, world.rates)
     status.now, status.misses, status.idle_moves, status.is_stale = 0.0, 0, 0, 0
-    world.state[:] = world.counts[:] = world.is_made[:] = 0
-    world.counts[0] = n
-    world.soonest[:] = np.inf
-    moves.copy(tables.first_tallies, world.tallies)
+    world.is_made[:] = 0
     moves.copy(tables.first_memory, world.memory)
-    moves.copy(tables.first_rows, world.rows)
+
+
+@compiled
+def _undo(tables: Tables, world: World) -> None:
+    """Move the last run's nodes back, so that a small outbreak is cheap on any network."""
+    for word in range(u64(len(world.trail))):
+        marks = world.trail[word]
+        while marks:
+            node, marks = word * u64(BITS) + lowest_bit(marks), marks & (marks - u64(1))
+            for other in world.touched[: moves.move(tables, world, node, i64(0))]:
+                blank = world.blank_rates[trees.leaf(world.rates, other)]
+                trees.set_term(world.rates, other, blank)
+            if world.due.shape[1]:
+                trees.set_time(world.soonest, node, np.inf)
+        world.trail[word] = 0
 
 
 @hot_loop
@@ -54,18 +77,30 @@ def _choose(tables: Tables, world: World, group: Any) -> None:
 
 
 @hot_loop
-def _time_waits(tables: Tables, world: World, left: Any) -> None:
-    """Set every node's waits to what is `left` of them, or draw them if that is empty."""
+def _draw_first_waits(tables: Tables, world: World) -> None:
+    """In the order of the nodes. Only those that were placed have any, unless all do."""
+    n = len(world.state)
+    for word in range(u64(len(world.trail) if world.due.shape[1] else 0)):
+        marks = ~u64(0) if tables.has_waits & 1 else world.trail[word]
+        while marks:
+            node, marks = word * u64(BITS) + lowest_bit(marks), marks & (marks - u64(1))
+            if node < u64(n) and tables.has_waits >> i64(world.state[node]) & 1:
+                soonest = moves.draw_waits(tables, world, node, i64(world.state[node]))
+                if not tables.in_steps:
+                    trees.set_time(world.soonest, node, soonest)
+
+
+@hot_loop
+def _resume_waits(tables: Tables, world: World, left: Any) -> None:
+    """Set every node's waits to what is `left` of them."""
     now = _time(tables, world)
     for node in range(u64(len(world.state) if world.due.shape[1] else 0)):
-        state, soonest = i64(world.state[node]), np.inf
-        if tables.has_waits >> state & 1:
-            if not len(left):
-                soonest = moves.draw_waits(tables, world, node, state)
-            for i in range(world.due.shape[1] if len(left) else 0):
+        soonest = np.inf
+        if tables.has_waits >> i64(world.state[node]) & 1:
+            for i in range(world.due.shape[1]):
                 world.due[node, i] = now + left[node, i]
                 soonest = min(soonest, world.due[node, i])
-        if not tables.in_steps and (len(left) or soonest < np.inf):  # a new run's tree is blank
+        if not tables.in_steps:
             trees.set_time(world.soonest, node, soonest)
 
 
@@ -87,7 +122,7 @@ def starting(begin: Step, move: Step, settle: Step) -> Step:
             for i in range(group.count):
                 move(tables, world, u64(world.movers[i]), group.state)
         moves.make_all_changes(tables, world)
-        _time_waits(tables, world, world.due[:0])
+        _draw_first_waits(tables, world)
         settle(tables, world)
 
     return start
@@ -107,7 +142,7 @@ def restoring(move: Step, settle: Step) -> Step:
         for node in range(u64(len(world.state))):
             if world.state[node] != history.states[slot, node]:
                 move(tables, world, node, i64(history.states[slot, node]))
-        _time_waits(tables, world, history.waits[slot])
+        _resume_waits(tables, world, history.waits[slot])
         settle(tables, world)
 
     return restore

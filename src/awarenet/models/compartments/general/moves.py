@@ -7,6 +7,7 @@ import numpy as np
 
 from awarenet.jit import rng
 from awarenet.jit.compiling import compiled, hot_loop
+from awarenet.jit.hardware import BITS
 from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
 from awarenet.models.compartments.checks import SHORTEST_WAIT
@@ -38,6 +39,7 @@ def move(tables: Tables, world: World, node: Any, new: Any) -> Any:
     world.counts[old] -= 1
     world.counts[new] += 1
     state[node] = new
+    world.trail[u64(node) // u64(BITS)] |= u64(1) << (u64(node) % u64(BITS))
     touched[0], size = node, u64(1)
     for column in range(u64(len(tables.tallies))):
         tally = tables.tallies[column]

@@ -90,7 +90,7 @@ def open_windows(tables: Tables, world: World) -> None:
 
 @inlined
 def rate_all(tables: Tables, world: World) -> None:
-    world.status[0].is_stale = world.status[0].misses = 0
+    world.status[0].is_stale = world.status[0].misses = world.status[0].can_undo = 0
     rerate(tables, world, tables.nodes)
 
 

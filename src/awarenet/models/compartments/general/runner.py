@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from awarenet.jit.hardware import words_for
 from awarenet.models import drivers
 from awarenet.models.compartments.general import kernel, machine
 from awarenet.models.compartments.general.layout import (
@@ -75,6 +76,7 @@ def _world(lowering: Lowering, tables: Tables, journal: Journal) -> World:
         counts=np.empty(len(tables.of_state), np.int64),
         status=np.zeros(1, STATUS),
         state=np.empty(n, np.uint8),
+        trail=np.zeros(words_for(n), np.uint64),
         tallies=tables.first_tallies.copy(),
         memory=tables.first_memory.copy(),
         rows=lowering.rows(),
@@ -85,7 +87,7 @@ def _world(lowering: Lowering, tables: Tables, journal: Journal) -> World:
         shapes=np.zeros((len(tables.rules), 3)),
         windows=np.empty((len(tables.shared), 2), np.int64),
         rates=np.zeros(tree),
-        blank_rates=np.empty(tree),
+        blank_rates=np.zeros(tree),
         soonest=np.empty(tree if n_waits else 2),
         is_awake=np.empty(in_steps, np.uint8),
         movers=np.empty(n + 1, np.uint32),

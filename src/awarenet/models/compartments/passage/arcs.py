@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from awarenet.jit.compiling import compiled, hot_loop
-from awarenet.jit.hardware import BITS, later, lowest_bit, prefetch
+from awarenet.jit.hardware import BITS, later, lowest_bit, prefetch, words_for
 from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.passage import waits
 from awarenet.models.request import Floats, Nodes
@@ -32,11 +32,6 @@ class Arcs(NamedTuple):
 def room_for(most_neighbours: int) -> Arcs:
     size = AT_ONCE + most_neighbours + BITS
     return Arcs(np.zeros(size, np.uint64), np.empty(size // BITS, np.uint64), *np.empty((3, size)))
-
-
-@compiled
-def _blocks(count: int) -> int:
-    return (count + BITS - 1) // BITS
 
 
 @compiled
@@ -68,7 +63,7 @@ def list_all(
 @hot_loop
 def mark_likely(arcs: Arcs, count: int, of_arcs: Any) -> None:
     """Those that could transmit before their case recovers."""
-    for block in range(_blocks(count)):
+    for block in range(words_for(count)):
         first, marks = u64(block * BITS), u64(0)
         for i in range(min(u64(BITS), (u64(count + _STRIDE - 1) - first) & ~u64(_STRIDE - 1))):
             word = arcs.words[first + i]
@@ -82,7 +77,7 @@ def mark_likely(arcs: Arcs, count: int, of_arcs: Any) -> None:
 
 @hot_loop
 def prefetch_targets(arcs: Arcs, count: int, neighbours: Nodes, infected_at: Floats) -> None:
-    for block in range(_blocks(count)):
+    for block in range(words_for(count)):
         first, marks = u64(block * BITS), arcs.marks[block]
         while marks:
             i, marks = first + lowest_bit(marks), marks & (marks - u64(1))
@@ -94,7 +89,7 @@ def mark_useful(
     arcs: Arcs, count: int, neighbours: Nodes, infected_at: Floats, times: Floats, per_arc: float
 ) -> None:
     """Those that could also reach their target sooner than it has been."""
-    for block in range(_blocks(count)):
+    for block in range(words_for(count)):
         first, marks, useful = u64(block * BITS), arcs.marks[block], u64(0)
         while marks:
             i, marks = lowest_bit(marks), marks & (marks - u64(1))
@@ -110,7 +105,7 @@ def gather(
 ) -> int:
     """Move the marked arcs to the front, and return their number."""
     kept = u64(0)
-    for block in range(_blocks(count)):
+    for block in range(words_for(count)):
         first, marks = u64(block * BITS), arcs.marks[block]
         while marks:
             i, marks = first + lowest_bit(marks), marks & (marks - u64(1))

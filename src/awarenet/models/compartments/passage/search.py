@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from awarenet.jit.compiling import compiled, hot_loop
-from awarenet.jit.hardware import BITS, NODES_IN_CACHE, lowest_bit
+from awarenet.jit.hardware import BITS, NODES_IN_CACHE, lowest_bit, words_for
 from awarenet.jit.rng import f64, i64, u64
 from awarenet.models.compartments.passage import arcs, waits
 from awarenet.models.request import Floats, Nodes
@@ -100,7 +100,7 @@ def _take(pile: Visits, n_piled: int, horizon: float, batch: Visits) -> tuple[in
 def _drop_overtaken(visits: Visits, count: int, infected_at: Floats) -> int:
     """Keep the visits of nodes that have not been reached sooner since: one per node at most."""
     kept = u64(0)
-    for block in range((count + BITS - 1) // BITS):
+    for block in range(words_for(count)):
         first, marks = u64(block * BITS), u64(0)
         for i in range(min(u64(BITS), u64(count) - first)):
             marks |= u64(visits.times[first + i] == infected_at[visits.nodes[first + i]]) << i
