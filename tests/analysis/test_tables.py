@@ -5,6 +5,8 @@ import pytest
 from scipy import stats
 
 import awarenet as an
+from awarenet.analysis.points import PointTable
+from awarenet.simulation.runs import Runs
 from tests.workflow.project import SMALL, Project
 
 
@@ -27,6 +29,18 @@ def test_each_point_summarises_its_own_realizations(tmp_path):
         assert point["chi"] == pytest.approx(300 * rho.var(ddof=0) / (rho.mean() or 1))
         assert point["variability"] == pytest.approx(rho.std(ddof=0) / (rho.mean() or 1))
         assert point["time"] == pytest.approx(own["time"].mean())
+
+
+@pytest.mark.parametrize("outbreaks", [0, 4, 10])
+def test_networks_that_agree_by_chance_leave_a_share_its_binomial_interval(outbreaks):
+    rho = 0.5 * (np.arange(10) < outbreaks)
+    runs = Runs({"rho": rho, "capped": np.zeros(10, bool)}, np.zeros((5, 0, 0), int))
+    points = PointTable()
+    points.add({"nodes": 100}, [runs, runs], outbreak_size=0.1)
+    row = points.table().iloc[0]
+    wilson = stats.binomtest(2 * outbreaks, 20).proportion_ci(method="wilson")
+    for name in ("outbreak", "intermediate"):
+        assert [row[f"{name}_low"], row[f"{name}_high"]] == pytest.approx(list(wilson), abs=1e-6)
 
 
 def test_the_workflow_and_the_python_interface_agree_to_the_bit(tmp_path, monkeypatch):

@@ -75,4 +75,9 @@ def _statistics(names: Sequence[str], sums: Floats, nodes: pd.Series) -> pd.Data
     for name, measure in measures.items():
         ceiling = np.inf if name in _UNBOUNDED else nodes.to_numpy() if name == "chi" else 1
         columns |= estimate_columns(name, jackknife(measure, sums), 0, ceiling)
+    # Groups can agree by chance, but a share of runs is never surer than its count allows.
+    for name in ("outbreak", "intermediate"):
+        low, high = statistics.binomial_limits(columns[name], total[:, COUNT])
+        columns[f"{name}_low"] = np.minimum(columns[f"{name}_low"], low)
+        columns[f"{name}_high"] = np.maximum(columns[f"{name}_high"], high)
     return pd.DataFrame(columns, index=nodes.index)

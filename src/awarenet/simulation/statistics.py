@@ -67,6 +67,15 @@ def jackknife(statistic: Callable[[Floats], Any], sums: Floats) -> Estimate:
     return Estimate(values[0], (left_out.mean(axis=0) - left_out) * np.sqrt((n - 1) / n))
 
 
+def binomial_limits(share: Floats, n_runs: Floats) -> tuple[Floats, Floats]:
+    """Wilson's 95 % interval for a share of independent runs."""
+    reach = 1.959964**2 / n_runs
+    middle, margin = share + reach / 2, np.sqrt(reach * (share * (1 - share) + reach / 4))
+    return np.maximum(middle - margin, 0) / (1 + reach), np.minimum(
+        (middle + margin) / (1 + reach), 1
+    )
+
+
 def mean_rho(totals: Floats) -> Floats:
     return totals[..., SUM] / totals[..., COUNT]
 
