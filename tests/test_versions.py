@@ -126,6 +126,9 @@ GOLDEN = {
 }
 
 
+REPAIRED = {"afd9748650ad": "96667d6d2cdd"}  # by the version of the generators
+
+
 def fingerprint(arrays):
     """To six digits, since the last ones differ between processors."""
     return digest([[f"{value:.6g}" for value in np.ravel(array)] for array in arrays], 12)
@@ -134,3 +137,8 @@ def fingerprint(arrays):
 @pytest.mark.parametrize("name", OUTCOME_VERSIONS)
 def test_outcomes_are_those_of_the_declared_version(name, tmp_path):
     assert fingerprint(OUTCOMES[name](tmp_path)) == GOLDEN[name, OUTCOME_VERSIONS[name]]
+
+
+def test_the_repaired_wiring_is_that_of_the_generators_version():
+    edges = an.scale_free(200, 2.4, 6, method="repair", seed=1).edges
+    assert fingerprint([edges]) == REPAIRED[OUTCOME_VERSIONS["generators"]]

@@ -1,7 +1,9 @@
 """Whether a stored cell was made by a version of the code that gave other outcomes than today's."""
 
+import json
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 from awarenet.models.compartments.model import CompartmentModel
@@ -21,7 +23,8 @@ _FIRST_VERSIONS = {
 
 def is_outdated(description: Mapping[str, Any]) -> bool:
     made_with = _FIRST_VERSIONS | description.get("versions", {})
-    kernels = _kernel_today(description), OUTCOME_VERSIONS["language"]
+    own = _kernel_today(json.dumps([description["model"], description["run"]]))
+    kernels = [OUTCOME_VERSIONS[name] for name in (own, "language") if name]
     return description.get("kernel") not in kernels or any(
         made_with[part] != OUTCOME_VERSIONS[part] for part in parts_used(description)
     )
@@ -38,11 +41,12 @@ def parts_used(description: Mapping[str, Any]) -> list[str]:
     return parts + (["theory"] if "theory" in description else [])
 
 
-def _kernel_today(description: Mapping[str, Any]) -> str | None:
-    keys = dict(description["model"])
+@lru_cache(maxsize=4096)  # a point has a cell for each of its networks
+def _kernel_today(model_and_run: str) -> str | None:
+    keys, run = json.loads(model_and_run)
     if (kind := MODELS.get(keys.pop("name"))) is None:
         return None
     if issubclass(kind, CompartmentModel):  # its kernel depends on its table
         with suppress(AwarenetError):
-            return kind(**keys).kernel_version(RunSettings.parse(description["run"]))
-    return OUTCOME_VERSIONS[kind.kernel]
+            return kind(**keys).kernel_for(RunSettings.parse(run), True)
+    return kind.kernel
