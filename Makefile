@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install test verify bench lint format verdicts
+.PHONY: all install test verify bench lint format reference verdicts
 
 all: $(READY)
 	@$(BIN)/awarenet run $(ARGS)
@@ -39,6 +39,9 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format
 	$(BIN)/snakefmt Snakefile workflow
+
+reference: $(READY)
+	$(BIN)/python scripts/reference.py docs/reference.md
 
 # Rewrites the verdicts in the manual. It needs the real networks, and about two hours on two cores.
 verdicts: $(READY)

@@ -17,7 +17,9 @@ _CHUNK = 100_000
 def example_contacts(
     file: Annotated[Path, Argument(metavar="FILE", help="Where to write the rows `t i j`.")],
     seed: Annotated[int, Option(min=0, help="Decides the record.")] = 1,
-    classes: Annotated[int, Option(min=1, help=f"Each has {PUPILS} pupils and a teacher.")] = 4,
+    classes: Annotated[
+        int, Option(min=1, help=f"How many classes, each with {PUPILS} pupils and a teacher.")
+    ] = 4,
     days: Annotated[int, Option(min=1, help="School days, five to a week.")] = 5,
     people: Annotated[
         Path | None, Option(metavar="FILE", help="Also write node,class,role,teacher.")

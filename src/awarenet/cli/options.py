@@ -40,7 +40,9 @@ Assignments = Annotated[
     Option("--set", metavar="NAME=VALUE", help="A parameter of the model; repeat it."),
 ]
 Awareness = Annotated[Path | None, Option(help="A table of α by node label (rsis).")]
-AwarenessColumn = Annotated[str | None, Option("--column", help="That table's column of values.")]
+AwarenessColumn = Annotated[
+    str | None, Option("--column", help="The column of values in the table of --awareness.")
+]
 Seed = Annotated[int, Option(help="Decides all random numbers.")]
 InitialFraction = Annotated[float | None, Option(help="Share of nodes infected at the start.")]
 InitialCount = Annotated[int | None, Option(help="Number of nodes infected at the start.")]
@@ -59,7 +61,9 @@ MaxTime = Annotated[float | None, Option(help="Stop a run at this time, and flag
 Searched = Annotated[str, Option(help="The parameter to search, or initial_fraction.")]
 Low = Annotated[float | None, Option(help="Search from here.")]
 High = Annotated[float | None, Option(help="Search up to here.")]
-Estimator = Annotated[str | None, Option(help="outbreak, variability or susceptibility.")]
+Estimator = Annotated[
+    str | None, Option(help="What marks the threshold: outbreak, variability or susceptibility.")
+]
 OutbreakSize = Annotated[
     float | None, Option(help="For outbreak: the share infected that counts as one (0.5).")
 ]
@@ -69,7 +73,7 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 ConfigValues = Annotated[
     list[str] | None, Argument(metavar="[KEY=VALUE]...", help="Config keys, as in scale=paper.")
 ]
-ConfigFlag = Annotated[bool, Option("--config", help="May precede them, as with `run`.")]
+ConfigFlag = Annotated[bool, Option("--config", help="May stand before KEY=VALUE, as with `run`.")]
 
 
 def say(message: str) -> None:

@@ -126,7 +126,9 @@ def status(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
 def prune(
     values: o.ConfigValues = None,
     _: o.ConfigFlag = False,
-    delete: Annotated[bool, Option("--delete", help="Remove them.")] = False,
+    delete: Annotated[
+        bool, Option("--delete", help="Remove the cells that are not needed.")
+    ] = False,
     older: Annotated[
         bool, Option("--older", help="With --delete: remove the cells of older versions too.")
     ] = False,

@@ -24,37 +24,50 @@ class Reading:
     ] = None
     columns: Annotated[
         str | None,
-        Option(help="Its node columns, by name or from 1: 2,3. For contacts, the time first."),
+        Option(
+            help="The file's node columns, by name or from 1: 2,3. For contacts, the time first."
+        ),
     ] = None
     header: Annotated[
-        bool | None, Option("--header/--no-header", help="Whether it has a header row.")
+        bool | None, Option("--header/--no-header", help="Whether the file has a header row.")
     ] = None
-    separator: Annotated[str | None, Option(help="Its separator: a character, tab or space.")] = (
-        None
-    )
-    encoding: Annotated[str | None, Option(help="Its text encoding.")] = None
+    separator: Annotated[
+        str | None, Option(help="The file's separator: a character, tab or space.")
+    ] = None
+    encoding: Annotated[str | None, Option(help="The file's text encoding.")] = None
     weight: Annotated[
         str | None,
         Option(
             metavar="COLUMN",
-            help="Keep its weights: a column by name or from 1, or `true` for the evident ones.",
+            help="Keep the edges' weights: a column by name or from 1, or `true` if evident.",
         ),
     ] = None
     directed: Annotated[
-        bool, Option("--directed", help="Keep its direction: `u v` lets u act on v.")
+        bool, Option("--directed", help="Keep the edges' direction: `u v` lets u act on v.")
     ] = False
     contacts: Annotated[
-        bool, Option("--contacts", help="It is a timed record, `t i j`. The next five imply this.")
+        bool,
+        Option(
+            "--contacts",
+            help="The file holds timed contacts, `t i j`. Their options imply this.",
+        ),
     ] = False
-    duration: Annotated[float | None, Option(help="How long each of its rows lasts (20).")] = None
-    repeat: Annotated[bool, Option("--repeat", help="Begin the record again at its end.")] = False
-    period: Annotated[float | None, Option(help="Repeat the record with this period.")] = None
+    duration: Annotated[float | None, Option(help="How long each row of contacts lasts (20).")] = (
+        None
+    )
+    repeat: Annotated[bool, Option("--repeat", help="Begin timed contacts again at their end.")] = (
+        False
+    )
+    period: Annotated[float | None, Option(help="Repeat timed contacts with this period.")] = None
     random_start: Annotated[
         bool, Option("--random-start", help="Start each run at a random moment of the record.")
     ] = False
     aggregate: Annotated[
         bool,
-        Option("--aggregate", help="Make it static, weighted by the share of time in contact."),
+        Option(
+            "--aggregate",
+            help="Make timed contacts static, weighted by the share of time in contact.",
+        ),
     ] = False
 
     @property

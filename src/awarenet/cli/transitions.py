@@ -31,7 +31,7 @@ def scaling(
     ],
     sizes: Annotated[str, Option(help=f"The numbers of nodes. {_LIST}")],
     values: o.Assignments = None,
-    networks: Annotated[int, Option(help="How many of each size.")] = 10,
+    networks: Annotated[int, Option(help="How many networks of each size.")] = 10,
     realizations: Annotated[int | None, Option(help="Runs per value, over all networks.")] = None,
     seed: o.Seed = 1,
     parameter: o.Searched = "beta",
@@ -83,7 +83,7 @@ def scaling(
 def hysteresis(
     model: o.ModelName,
     network: o.NetworkOption,
-    sweep: Annotated[str, Option("--values", help=f"Those of the parameter. {_LIST}")],
+    sweep: Annotated[str, Option("--values", help=f"The parameter's values. {_LIST}")],
     values: o.Assignments = None,
     parameter: Annotated[str, Option(help="The parameter to sweep.")] = "beta",
     realizations: Annotated[int, Option(help="How many sweeps.")] = 20,

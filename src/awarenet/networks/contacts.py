@@ -108,7 +108,7 @@ class Contacts(Network):
 
     @property
     def n_contacts(self) -> int:
-        """Rows of one pair that overlap or touch count as one."""
+        """The number of contacts. Rows of one pair that overlap or touch count as one."""
         return len(self.spells.table)
 
     @property
@@ -136,7 +136,7 @@ class Contacts(Network):
         )
 
     def at(self, time: float) -> Network:
-        """The edges that exist at this time of the record."""
+        """The network of the edges that exist at this time of the record."""
         time = time % self.clock.length if self.clock.repeat else time
         return Network.from_edges(self.edges[self.spells.open_at(time)], self.n_nodes, self.names)
 

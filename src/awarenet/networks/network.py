@@ -29,13 +29,14 @@ def check_size(n_nodes: float, n_edges: float = 0) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """A simple graph on the nodes 0 … n_nodes - 1, which may be weighted or directed.
+    """A simple graph on the nodes 0 … n_nodes - 1, which may be weighted or `directed`.
 
-    Node i acts on `neighbours[offsets[i]:offsets[i + 1]]`, which are in ascending order.
-    `weights`, if any, are in line with `neighbours`, and are finite and positive.
-    `notes` says what was read and what was dropped on the way.
+    It comes from a generator, from `read_network` or from `Network.from_graph`. Its `notes` say
+    what was read and what was dropped on the way.
     """
 
+    # Node i acts on `neighbours[offsets[i]:offsets[i + 1]]`, which are in ascending order.
+    # `weights`, if any, are in line with `neighbours`, and are finite and positive.
     offsets: NDArray[np.uint32]
     neighbours: NDArray[np.uint32]
     names: Sequence[str] | None = None
@@ -116,11 +117,12 @@ class Network:
 
     @property
     def n_nodes(self) -> int:
+        """The number of nodes."""
         return len(self.offsets) - 1
 
     @property
     def n_edges(self) -> int:
-        """In a directed network, u → v and v → u are two."""
+        """The number of edges. In a directed network, u → v and v → u are two."""
         return len(self.neighbours) // (1 if self.directed else 2)
 
     @property
@@ -130,7 +132,7 @@ class Network:
 
     @property
     def incoming(self) -> "Network":
-        """With every arc reversed, so that a node's neighbours are those that act on it."""
+        """A copy with its arcs reversed, so that a node's neighbours are those that act on it."""
         return self._reversed if self.directed else self
 
     @cached_property
@@ -163,7 +165,7 @@ class Network:
 
     @property
     def edge_weights(self) -> NDArray[np.float64] | None:
-        """The weight of each of `edges`."""
+        """The weight of each of `edges`, or None if the network has no weights."""
         if self.weights is None or self.directed:
             return self.weights
         return self.weights[self._sources < self.neighbours]

@@ -40,7 +40,7 @@ def read_network(
     `notes` say what was read and what was dropped.
 
     Args:
-        format: one of `FORMATS`.
+        format: the name of a format, such as `graphml`. An unknown name gets a list of them.
         columns: the node columns, by name or by position counting from 1. `a+b` is a node named
             by two columns, and a last `if:c` makes no edge of the rows where column c is zero.
         header: whether a table begins with a row of names.
