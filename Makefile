@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: all install test verify bench lint format reference verdicts
+.PHONY: all install test verify coverage bench lint format reference verdicts
 
 all: $(READY)
 	@$(BIN)/awarenet run $(ARGS)
@@ -24,6 +24,9 @@ test: $(READY)
 
 verify: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m slow $(ARGS)
+
+coverage: $(READY)
+	$(BIN)/python -m tests.verification.coverage
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)

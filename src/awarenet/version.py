@@ -1,6 +1,6 @@
 """The package's version, and those under which results are stored."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # A stored result is reused for as long as the version of what made it stays. Give a new one, any
 # text that was not used before, when its outcomes change: tests/test_versions.py says when.
