@@ -133,3 +133,30 @@ def test_rounding_in_python_is_forgiven_too():
     assert nothing < 0
     assert an.SIRS(beta=1, waning=np.float64(nothing)).waning == 0
     assert table("SIR", "R", INFECTS, ("IR", nothing), beta=nothing).rates()[1][1] == 0
+
+
+ALERTS = ("SA", 0.2, "I"), ("AI", 0.1, "I")
+SAIS = table("SAI", "I", INFECTS, RETURNS, *ALERTS, beta=1)
+
+
+@pytest.mark.parametrize(
+    ("model", "lasting"),
+    [
+        (SAIS, "A"),
+        (table("SAI", "I", INFECTS, RETURNS, *ALERTS, ("AS", 1), beta=1), ""),
+        (table("SIR", "I", INFECTS, RECOVERS, ("RI", 0.3, "I"), beta=1), "R"),
+        (an.SIRS(beta=1, waning=1), ""),
+        (an.SIR(beta=1), ""),
+        (two_contagions(), ""),
+    ],
+)
+def test_states_that_outlast_the_infection_give_it_two_thresholds(model, lasting):
+    assert model.course().lasting == set(lasting)
+
+
+def test_the_threshold_of_a_first_outbreak_says_that_it_is_one():
+    with pytest.warns(UserWarning, match="a first outbreak. Nodes stay in A"):
+        assert an.theory_thresholds(SAIS, NETWORK)["individual"] == pytest.approx(1 / 4)
+    gauge = SAIS.gauge("beta", "variability", False)
+    assert gauge.usual == "variability"
+    assert "the threshold for a first outbreak" in gauge.cautions[0]

@@ -90,6 +90,10 @@ def test_any_text_is_an_expression_or_a_clear_error(text):
         ({"parameters": {"beta": {"kind": "gamma", "mean": 1}}}, "takes mean and sd"),
         ({"parameters": {"beta": {"kind": "uniform", "low": 2, "high": 1}}}, "no uniform"),
         ({"parameters": {"idle": 1}}, "'idle' is in no rate"),
+        (
+            {"parameters": {"mu": 1}, "recovery": {"rate": "muu"}},
+            "unknown parameter 'muu'; did you mean 'mu'",
+        ),
     ],
 )
 def test_what_cannot_combine_is_refused_by_name(keys, message):

@@ -6,13 +6,12 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-_NAMES = (
+GREEK = (
     "alpha|beta|gamma|delta|epsilon|varepsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma"
     "|tau|phi|varphi|chi|psi|omega|Gamma|Delta|Theta|Lambda|Pi|Sigma|Phi|Psi|Omega"
-    "|infty|langle|rangle"
 )
 # A small part of mathtext, all of it valid: signs, each with at most one sub- and one superscript.
-_COMMAND = rf"\\(?:{_NAMES})(?![A-Za-z])"
+_COMMAND = rf"\\(?:{GREEK}|infty|langle|rangle)(?![A-Za-z])"
 _SIGN = rf"(?:[A-Za-z0-9()*/+=,.-]|{_COMMAND})"
 _ATOM = rf"(?:{_SIGN}|\\(?:tilde|bar|hat){_COMMAND}|\\(?:mathrm|tilde|bar|hat)\{{{_SIGN}+\}})"
 _SCRIPT = rf"(?:{_ATOM}|\{{{_SIGN}+\}})"

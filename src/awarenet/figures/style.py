@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from awarenet.analysis.words import signed
-from awarenet.displays.mathtext import at_threshold
+from awarenet.displays.mathtext import GREEK, at_threshold
 from awarenet.models.compartments.expressions import NAME
 from awarenet.support.errors import AwarenetError
 from awarenet.support.output import write_bytes
@@ -50,9 +50,7 @@ STYLE: Any = {
 }
 
 _SYMBOLS = {
-    **{
-        name: f"\\{name}" for name in ("alpha", "beta", "gamma", "delta", "eta", "mu", "rho", "chi")
-    },
+    **{name: f"\\{name}" for name in GREEK.split("|")},
     **{name: name for name in ("t", "c", "S", "E", "A", "U", "I", "R")},
     "epsilon": r"\varepsilon",
     "q0": "q_0",

@@ -58,12 +58,12 @@ def check_definition(model: Definition) -> None:
             parsed[use] = model.parse(use.text)
         except AwarenetError as error:
             raise AwarenetError(f"{use.place} {error}") from None
+    for use, expression in parsed.items():
+        _check_names(model, use, expression)
     used = sorted({name for e in parsed.values() for name in e.named("parameter", "neighbour")})
     for name in model.parameters:
         if name not in used:
             raise AwarenetError(f"the parameter {name!r} is in no rate; {suggest(name, used)}")
-    for use, expression in parsed.items():
-        _check_names(model, use, expression)
     for transition in model.diagram.transitions:
         _check_transition(model, transition)
     for name, distribution in _distributions(model):

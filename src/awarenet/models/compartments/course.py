@@ -78,6 +78,18 @@ class Course:
         others = (t for t in self.transitions if t.old not in self.infected)
         return [t for t in others if not t.by or not self.infected >= set(t.by)]
 
+    @cached_property
+    def lasting(self) -> States:
+        """Where an endemic infection drives healthy nodes, and they stay once it has gone.
+
+        With such states, a first outbreak meets another population than the endemic infection
+        does, so the two have different thresholds (Sahneh and Scoglio, IEEE CDC 2011).
+        """
+        first, moves = self.diagram.states[:1], [(t.old, t.new) for t in self.background]
+        untouched = _reached(first, moves)
+        healthy = self._onward(first) - self.infected if self.is_endemic else ()
+        return frozenset(state for state in healthy if not _reached([state], moves) & untouched)
+
     def offshoots(self) -> dict[Transition, States]:
         """Other contagions that the infected turn into, and that shield from the infection.
 
@@ -92,6 +104,9 @@ class Course:
             if carriers := frozenset(s for s in onward if _reached([s], moves) & set(t.by)):
                 found[t] = carriers
         return found
+
+    def named(self, states: Iterable[str]) -> str:
+        return " + ".join(self.listed(states))
 
     def listed(self, states: Iterable[str]) -> tuple[str, ...]:
         return tuple(sorted(states, key=self.diagram.states.index))

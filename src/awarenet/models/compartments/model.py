@@ -82,7 +82,7 @@ class CompartmentModel(Model):
         """That at most values of the parameter."""
         course = self._influence(parameter, starts).course
         if course.rivals:
-            sets = (" + ".join(course.listed(s)) for s in (course.infected, *course.rivals))
+            sets = map(course.named, (course.infected, *course.rivals))
             raise AwarenetError(
                 f"the seeds carry two contagions, so the infected could be {' or '.join(sets)}: "
                 "list them under the model's key `infected`"

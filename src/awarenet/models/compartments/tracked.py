@@ -98,11 +98,13 @@ def _gauge_of(
     settles = course.is_endemic and not course.leaves_a_trace
     usual: Estimator = "susceptibility" if settles or is_stationary else "variability"
     estimator = estimator or usual
+    if course.lasting and estimator == "variability" and not is_stationary:
+        usual = estimator  # it asks another question, which it suits
     infected = course.listed(course.infected)
     if is_stationary or (course.is_endemic and estimator != "variability"):
         table = _with(course.diagram, prevalence=infected)
         tracked = Tracked(model=model, table=table, infected=infected, from_one_case=False)
-        measure = f"share in {_named(course, infected)}"
+        measure = f"share in {course.named(infected)}"
         vital = model.conditioned_on(course.starts), tracked.conditioned_on(course.starts)
         is_own = model.is_recurrent() and vital[0] == vital[1]
     else:
@@ -139,7 +141,7 @@ def _later_halves(course: Course) -> dict[str, str]:
     later = dict(zip(course.listed(course.before & course.after), names, strict=False))
     if len(diagram.states) + len(later) > MAX_STATES:
         raise AwarenetError(
-            f"to count who was infected, {_named(course, later)} must each be split in two, "
+            f"to count who was infected, {course.named(later)} must each be split in two, "
             f"which makes over {MAX_STATES} states; give the recovered states of their own"
         )
     return later
@@ -169,17 +171,13 @@ def _with(diagram: Diagram, **changes: Any) -> Diagram:
     return Diagram.parse(dict(diagram) | changes)
 
 
-def _named(course: Course, states: Any) -> str:
-    return " + ".join(course.listed(states))
-
-
 def _cautions(course: Course, from_one_case: bool) -> list[str]:
     first, cautions = course.diagram.states[0], []
     exposed = {t.old for t in course.infections}
     landings = {t.new for t in course.transitions if t.old in course.infected} - course.infected
     if not course.diagram.infected and (offshoots := set().union(*course.offshoots().values())):
         return [
-            f"{_named(course, offshoots)} is passed on too, but was not counted as infection. "
+            f"{course.named(offshoots)} is passed on too, but was not counted as infection. "
             "If it is a strain of the disease, or to confirm that it is not, list the infected "
             "states under the model's key `infected`"
         ]
@@ -190,7 +188,7 @@ def _cautions(course: Course, from_one_case: bool) -> list[str]:
         )
     if not from_one_case and landings - exposed:
         cautions.append(
-            f"immunity in {_named(course, landings - exposed)} lets the infection fade out unless "
+            f"immunity in {course.named(landings - exposed)} lets the infection fade out unless "
             "the network is very large, which can put this estimate far too high"
         )
     builds_up = [t for t in course.background if t.old == first and t.new not in course.infected]
@@ -199,9 +197,10 @@ def _cautions(course: Course, from_one_case: bool) -> list[str]:
             f"{first} → {builds_up[0].new} goes on without the infection. This is the threshold "
             f"for an outbreak that begins with everyone else in {first}"
         )
-    if from_one_case and course.is_endemic and first not in course.after:
+    if from_one_case and course.lasting:
         cautions.append(
-            f"the recovered never return to {first}. This is the threshold for a first outbreak; "
-            "the estimator 'susceptibility' gives the one for infection to persist"
+            f"nodes stay in {course.named(course.lasting)} when the infection has gone. This is "
+            "the threshold for a first outbreak; the estimator 'susceptibility' gives the one for "
+            "infection to persist"
         )
     return cautions

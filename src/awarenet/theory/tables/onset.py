@@ -115,6 +115,13 @@ def threshold(question: Question, offspring: Callable[[Onset], float]) -> float:
     last = list[Onset]()
     if not course.can_spread:
         raise Inapplicable("no case leads to another like it")
+    if course.lasting:
+        warnings.warn(
+            "this is the threshold for a first outbreak. Nodes stay in "
+            f"{course.named(course.lasting)} when the infection has gone, so the one for it to "
+            "persist may differ",
+            stacklevel=2,
+        )
 
     @cache
     def growth(value: float) -> float:
