@@ -32,6 +32,25 @@ def test_series_and_outcomes_are_the_same_however_the_runs_were_divided(tmp_path
     assert project.products() == whole
 
 
+def test_a_series_of_fewer_runs_is_not_taken_from_a_longer_cell(tmp_path):
+    project = Project(tmp_path / "longer first", IN_TIME | {"realizations": 9})
+    project.analyse()
+    project.write(IN_TIME)
+    project.analyse()
+    assert project.products() == from_scratch(tmp_path / "fresh", IN_TIME)
+
+
+def test_cells_are_not_reused_for_another_seed_or_awareness(tmp_path):
+    # A lattice is the same for every seed, so only the runs can differ.
+    study = SMALL | {"network": {"kind": "lattice", "nodes": 100}, "sweep": {"beta": [0.1]}}
+    project = Project(tmp_path, study | {"awareness": {"exponent": 2}})
+    assert simulated(project) == 10
+    project.analyse(seed=2)
+    assert project.stored() == 20
+    project.edit(awareness={"exponent": 3})
+    assert simulated(project) == 10
+
+
 def test_fewer_realizations_and_fewer_networks_cost_nothing(tmp_path):
     project = Project(tmp_path)
     project.analyse()

@@ -76,3 +76,9 @@ def test_a_window_that_misses_says_on_which_side(factor, status):
     ):
         assert (found.status, math.isnan(found.value)) == (status, True)
         assert found.low < TRUE < found.high
+
+
+def test_the_deviations_from_which_claims_redraw_a_threshold_give_its_interval():
+    found = fit("outbreak", STEP_WINDOW, steps(np.random.default_rng(1)), LIMITS)
+    margin = stats.t.ppf(0.975, 19) * np.linalg.norm(found.deviations)
+    assert margin == pytest.approx((found.high - found.low) / 2, rel=1e-3)

@@ -31,6 +31,10 @@ def test_statistics_follow_their_definitions(rows):
     assert totals[statistics.CAPPED] == (RHO > 0.8).sum()
 
 
+def test_a_run_that_ends_at_the_outbreak_size_is_no_outbreak():
+    assert statistics.outbreak_share(tallied([np.array([0.3, 0.31])]).sum(axis=0)) == 0.5
+
+
 @pytest.mark.parametrize("rows", [RHO, RHO.reshape(1, -1)], ids=["networks", "one network"])
 def test_quasi_stationary_fluctuations_are_those_within_runs_and_within_networks(rows):
     totals = tallied(rows, rho_variance=0.01).sum(axis=0)
