@@ -16,7 +16,7 @@ import awarenet as an
 from awarenet.models.base import Model
 from awarenet.models.settings import RunSettings
 from benchmarks import checkouts
-from benchmarks.race import Side, kernel, race, usual_network
+from benchmarks.race import TURN_SECONDS, Side, kernel, race, usual_network
 from benchmarks.table import Row
 
 DRIVERS = Path(__file__).parent / "drivers"
@@ -85,7 +85,8 @@ def next_net(effort: float) -> Iterator[Row]:
         )
         return model, RunSettings(initial_count=size.seeds), [size.seeds, VARIANCE]
 
-    return _races("SIR with a gamma period", "NEXT-Net", build, job, (0.3,), effort)
+    # On the larger network, the language's tables take as long to make as a usual turn lasts.
+    return _races("SIR with a gamma period", "NEXT-Net", build, job, (0.3,), effort, long_turn=1)
 
 
 def _races(
@@ -95,8 +96,9 @@ def _races(
     job: Job,
     far_above: Sequence[float],
     effort: float,
+    long_turn: float = TURN_SECONDS,
 ) -> Iterator[Row]:
-    """An effort under one leaves out the larger size."""
+    """An effort under one leaves out the larger size, on which each side takes a `long_turn`."""
     with tempfile.TemporaryDirectory() as folder:
         program, edge_list = build(Path(folder)), Path(folder) / "edges"
         for size in SIZES if effort >= 1 else SIZES[:1]:
@@ -106,7 +108,9 @@ def _races(
                 model, settings, arguments = job(beta, size)
                 with _driven([program, edge_list, beta, *arguments], size.nodes) as theirs:
                     work = f"{name}, N = {size.nodes:,}, β = {beta:g}"
-                    yield race(work, peer, [(kernel(model, network, settings), theirs)], 6 * effort)
+                    sides = kernel(model, network, settings), theirs
+                    turn = TURN_SECONDS if size == SIZES[0] else long_turn
+                    yield race(work, peer, [sides], 6 * effort, turn)
 
 
 @contextmanager
