@@ -38,6 +38,15 @@ def test_a_batch_outgrows_its_share_only_with_a_single_task(tmp_path):
     assert [len(batch.tasks) for _, batch in plan.batches.values()] == [1] * 61
 
 
+def test_a_small_batch_has_room_to_read_the_cells_of_a_large_one(tmp_path):
+    one_point = {"sweep": {"alpha": [0.5], "beta": [0.1]}, "networks": 1}
+    experiments = {"large": {"realizations": 50_000_000}, "small": {"model": {"mu": 0.2}}}
+    plan = planned(tmp_path, **one_point, experiments=experiments)
+    _, small = plan.plans["mine"]
+    rho_and_time = 2 * 8 * 50_000_000
+    assert Requests(plan, 2).simulate(small.name).bytes > rho_and_time
+
+
 def test_only_heavy_stages_leave_the_login_node(tmp_path):
     def groups(**changes):
         return set(Requests(planned(tmp_path, **changes), 32).groups.values()) - {None}

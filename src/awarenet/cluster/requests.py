@@ -62,11 +62,12 @@ class Requests:
 
     def simulate(self, batch: str) -> Cost:
         """The memory is rank 0's: SLURM counts per node, and may give it a node to itself."""
-        study, size = self._studies[self._plan.batches[batch][0]], self._batches[batch]
-        gathered = 5e3 * size.cells + 50 * size.runs
+        name, size = self._plan.batches[batch][0], self._batches[batch]
+        planned, gathered = 2e3 * self._studies[name].tasks, 5e3 * size.cells + 50 * size.runs
+        shared = self._largest_file[name]  # for the cells that another batch has computed
         return Cost(
             self.start(batch) + self._plan.batch(batch).seconds / self.ranks(batch),
-            2e3 * study.tasks + self._index.bytes + gathered + _networks_held(size),
+            planned + self._index.bytes + gathered + shared + _networks_held(size),
         )
 
     def networks(self, ensemble: str) -> Cost:
@@ -79,12 +80,10 @@ class Requests:
     def aggregate(self, study: str) -> Cost:
         size = self._studies[study]
         cached = min(CACHE_BYTES, 1.5e3 * size.cells + 40 * size.runs)
-        batches = (self._batches[batch.name] for batch in self._plan.plans[study])
-        at_once = max((2e3 * b.cells + 25 * b.runs for b in batches), default=0)
         tables = 8e3 * size.tasks + 300 * size.cells + 75 * size.sweep_runs
         return Cost(
             self._index.seconds + 6e-4 * size.tasks + 1e-4 * size.cells + 5e-7 * size.runs,
-            self._index.bytes + cached + at_once + tables + _networks_held(size),
+            self._index.bytes + cached + self._largest_file[study] + tables + _networks_held(size),
         )
 
     def reading(self, *studies: str) -> Cost:
@@ -111,6 +110,15 @@ class Requests:
     def _studies(self) -> dict[str, _Size]:
         return {
             study: _total(self._batches[batch.name] for batch in batches)
+            for study, batches in self._plan.plans.items()
+        }
+
+    @cached_property
+    def _largest_file(self) -> dict[str, float]:
+        """Per study: the bytes that it takes to read the cells of any one batch."""
+        cost = {name: 2e3 * size.cells + 25 * size.runs for name, size in self._batches.items()}
+        return {
+            study: max((cost[batch.name] for batch in batches), default=0)
             for study, batches in self._plan.plans.items()
         }
 
