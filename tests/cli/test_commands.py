@@ -150,6 +150,12 @@ def test_plan_and_prune_see_the_store(command, tmp_path):
     assert project.stored() == 30
 
 
+def test_plan_counts_a_batch_that_two_experiments_share_once(command, tmp_path):
+    study = SMALL | {"sweep": {"alpha": 0.5, "beta": [0.1]}, "realizations": 10_000_000}
+    Project(tmp_path, study | {"experiments": {"a": {}, "b": {}}})
+    assert command("plan")[0].splitlines()[1].split()[:3] == ["mine", "1", "20,000,000"]
+
+
 def test_prune_asks_for_more_before_it_deletes_an_older_version(command, tmp_path, monkeypatch):
     project = Project(tmp_path)
     with monkeypatch.context() as earlier:

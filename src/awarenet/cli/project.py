@@ -85,7 +85,8 @@ def plan(values: o.ConfigValues = None, _: o.ConfigFlag = False) -> None:
     workflow = _workflow(o.assignments(values, "--config"))
     store = Store(workflow.paths.cells, set_aside=False)
     rows: dict[str, list[float]] = {}
-    for name, batches in workflow.plans.items():
+    for name, planned in workflow.plans.items():
+        batches = {batch.name: batch for batch in planned}.values()  # experiments may share one
         tasks = [task for batch in batches for task in batch.tasks]
         ensembles = {key: value for batch in batches for key, value in batch.ensembles.items()}
         runs = sum(task.runs() for task in tasks)
