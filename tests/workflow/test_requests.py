@@ -47,6 +47,16 @@ def test_a_small_batch_has_room_to_read_the_cells_of_a_large_one(tmp_path):
     assert Requests(plan, 2).simulate(small.name).bytes > rho_and_time
 
 
+def test_a_batchs_memory_follows_the_columns_of_its_model(tmp_path):
+    def asked(model):
+        plan = planned(tmp_path, model=model, sweep={}, networks=1, realizations=10_000_000)
+        return Requests(plan, 2).simulate(*plan.batches).bytes
+
+    four_states = 4 * 8 * 10_000_000
+    more = asked({"name": "seir", "beta": 0.1, "delta": 1})
+    assert more > asked({"name": "rseir", "beta": 0.1, "alpha": 0.5}) + 3 * four_states
+
+
 def test_only_heavy_stages_leave_the_login_node(tmp_path):
     def groups(**changes):
         return set(Requests(planned(tmp_path, **changes), 32).groups.values()) - {None}

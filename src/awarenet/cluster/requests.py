@@ -42,6 +42,7 @@ class _Size(NamedTuple):
     tasks: int
     cells: float
     runs: int
+    outcome_bytes: int  # of all those runs
     sweep_runs: int  # these go into results.h5 one by one
     edges: float  # of the largest network
 
@@ -63,7 +64,8 @@ class Requests:
     def simulate(self, batch: str) -> Cost:
         """The memory is rank 0's: SLURM counts per node, and may give it a node to itself."""
         name, size = self._plan.batches[batch][0], self._batches[batch]
-        planned, gathered = 2e3 * self._studies[name].tasks, 5e3 * size.cells + 50 * size.runs
+        planned = 2e3 * self._studies[name].tasks
+        gathered = 5e3 * size.cells + 3 * size.outcome_bytes  # as cells, joined, and being written
         shared = self._largest_file[name]  # for the cells that another batch has computed
         return Cost(
             self.start(batch) + self._plan.batch(batch).seconds / self.ranks(batch),
@@ -116,7 +118,7 @@ class Requests:
     @cached_property
     def _largest_file(self) -> dict[str, float]:
         """Per study: the bytes that it takes to read the cells of any one batch."""
-        cost = {name: 2e3 * size.cells + 25 * size.runs for name, size in self._batches.items()}
+        cost = {name: 2e3 * size.cells + size.outcome_bytes for name, size in self._batches.items()}
         return {
             study: max((cost[batch.name] for batch in batches), default=0)
             for study, batches in self._plan.plans.items()
@@ -134,13 +136,14 @@ def _size_of(batch: Batch) -> _Size:
         len(batch.tasks),
         sum(task.cells() for task in batch.tasks) + batch.seconds / PIECE_SECONDS,
         sum(task.runs() for task in batch.tasks),
+        sum(task.runs() * (1 + 8 * len(task.point.model.outcomes())) for task in batch.tasks),
         sum(task.runs() for task in batch.tasks if isinstance(task, SweepTask)),
         max(ensemble.size[1] for ensemble in batch.ensembles.values()),
     )
 
 
 def _total(sizes: Iterable[_Size]) -> _Size:
-    *counts, edges = zip(_Size(0, 0, 0, 0, 0), *sizes, strict=True)
+    *counts, edges = zip(_Size(0, 0, 0, 0, 0, 0), *sizes, strict=True)
     return _Size(*map(sum, counts), max(edges))  # type: ignore[call-arg]
 
 
