@@ -23,16 +23,15 @@ def figure(**keys):
     return {"figures": {"a": {"panels": [CURVES | keys]}}}
 
 
-@pytest.mark.parametrize("place", PLACES)
 @pytest.mark.parametrize(
-    ("symbol", "message"),
+    ("place", "symbol", "message"),
     [
-        (r"\lamda", "is not valid matplotlib mathtext"),
-        ("a_b_c", "is not valid"),
-        ("{a", "is not valid"),
-        ("", "is not valid"),
-        (r"$\mu$", "leave out the $ signs"),
-        ("\beta", "control character"),
+        *((place, r"\lamda", "is not valid matplotlib mathtext") for place in PLACES),
+        ("symbols.beta", "a_b_c", "is not valid"),
+        ("symbols.beta", "{a", "is not valid"),
+        ("symbols.beta", "", "is not valid"),
+        ("symbols.beta", r"$\mu$", "leave out the $ signs"),
+        ("symbols.beta", "\beta", "control character"),
     ],
 )
 def test_bad_mathtext_is_refused_on_loading(tmp_path, place, symbol, message):

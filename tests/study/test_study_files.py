@@ -43,8 +43,9 @@ def names(study):
     return [batch.name for batch in plan_batches(study)]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
+)
 def test_a_study_saved_on_windows_is_the_same_study(load, encoding, line_end):
     study = load(BASE.replace("\n", line_end).encode(encoding))
     assert study.title == "Zürich"

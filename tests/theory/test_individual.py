@@ -71,6 +71,9 @@ LAYERS = an.Multiplex({"contact": NETWORK, "online": ONLINE})
 def test_sis_begins_at_mu_over_the_largest_eigenvalue(time):
     model = edited(table("SI", "I", ("SI", "beta", "I"), ("IS", 0.3), beta=0.1), time=time)
     assert threshold(model) == pytest.approx(0.3 / radius(A), 1e-8)
+
+
+def test_the_ready_made_sis_begins_there_too():
     assert threshold(an.SIS(beta=0, mu=2)) == pytest.approx(2 / radius(A), 1e-8)
 
 
