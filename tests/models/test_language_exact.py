@@ -12,7 +12,12 @@ from awarenet.models.settings import RunSettings
 from awarenet.simulation.runs import realize
 from tests.verification.building import built
 from tests.verification.chains import continuous_outcomes, discrete_outcomes
-from tests.verification.comparisons import LEVEL, fits_distribution, has_mean, same_mean
+from tests.verification.comparisons import (
+    LEVEL,
+    fits_distribution,
+    has_quasi_stationary_mean,
+    same_mean,
+)
 from tests.verification.exact import quasi_stationary, solve
 from tests.verification.random_models import Case, drawn, features
 
@@ -207,8 +212,6 @@ def test_the_comparison_of_time_series_fails_a_wrong_model_too():
 
 # Quasi-stationary runs
 
-# A finite memory of M = 100 configurations biases the method by the order of 1/M.
-BIAS = 0.01
 WEIGHTED = KITE | {"weights": [0.3, 2, 1, 0.5, 3, 1.5]}
 PAW = {"nodes": list("abcd"), "edges": ["ab", "ac", "bc", "cd"]}
 INFECTION = {"from": "S", "to": "I", "by": ["I"]}
@@ -257,5 +260,4 @@ def test_quasi_stationary_averages_are_those_of_the_leading_eigenvector(name):
     )
     for power, sample in ((1, runs["rho"]), (2, runs["rho_variance"] + runs["rho"] ** 2)):
         exact = chances @ rho**power
-        nearest = np.clip(sample.mean(), exact * (1 - BIAS), exact * (1 + BIAS))
-        assert has_mean(sample, nearest) > LEVEL, (power, sample.mean(), exact)
+        assert has_quasi_stationary_mean(sample, exact) > LEVEL, (power, sample.mean(), exact)

@@ -5,7 +5,7 @@ import pytest
 
 import awarenet as an
 from tests.verification.chains import quasi_stationary, shares
-from tests.verification.comparisons import LEVEL, has_mean, same_mean
+from tests.verification.comparisons import LEVEL, has_quasi_stationary_mean, same_mean
 from tests.verification.equations import asymptomatic, continuous
 from tests.verification.graphs import EDGELESS, KITE, STAR, complete
 
@@ -22,13 +22,9 @@ CASES = {
     "sauis": (SAUIS, KITE, "UI", asymptomatic(SAUIS, "S")),
 }
 
-# A finite memory of M = 100 configurations biases the method by the order of 1/M.
-BIAS = 0.01
-
 
 def assert_near(sample, exact):
-    nearest = np.clip(sample.mean(), exact * (1 - BIAS), exact * (1 + BIAS))
-    assert has_mean(sample, nearest) > LEVEL, (sample.name, sample.mean(), exact)
+    assert has_quasi_stationary_mean(sample, exact) > LEVEL, (sample.name, sample.mean(), exact)
 
 
 @pytest.mark.parametrize("name", CASES)

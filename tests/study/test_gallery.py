@@ -15,7 +15,7 @@ from awarenet.plan.packing import plan_batches
 from awarenet.study.config import load_config
 from awarenet.study.loading import load_study
 from awarenet.support.locations import shipped
-from tests.workflow.project import Project
+from tests.workflow.project import shipped_project
 
 DIGITS = 5e-3  # the studies give three
 
@@ -224,16 +224,10 @@ def test_the_stars_are_where_theory_puts_them(name):
             assert any(given == pytest.approx(value, rel=DIGITS) for value in values), star
 
 
-def gallery_project(folder):
-    project = Project(folder)
-    (project.folder / "config/config.yaml").unlink()
-    return project
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("name", GALLERY)
 def test_the_verdicts_at_the_quick_scale(name, tmp_path):
-    gallery_project(tmp_path).run("--config", f"studies=[{name}]")
+    shipped_project(tmp_path).run("--config", f"studies=[{name}]")
     claims = pd.read_csv(tmp_path / "results/quick/claims.csv", index_col="claim")
     assert list(claims.index) == list(study_of(name).claims)
     others = claims[claims["verdict"] != "reproduced"]
@@ -245,7 +239,7 @@ def test_the_verdicts_at_the_quick_scale(name, tmp_path):
 @pytest.mark.slow
 def test_one_rank_and_two_store_the_same_bits(tmp_path):
     def products(ranks):
-        project = gallery_project(tmp_path / ranks)
+        project = shipped_project(tmp_path / ranks)
         config = "studies=[two_layers,interventions]", "scale=smoke"
         output = project.run("--cores", ranks, "--until", "thresholds", "--config", *config)
         assert f"on {ranks} ranks" in output

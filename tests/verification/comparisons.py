@@ -7,6 +7,8 @@ from scipy import stats
 
 # With some 500 comparisons, correct code fails the suite once in 200 changes of its random streams.
 LEVEL = 1e-5
+# A finite memory of M = 100 configurations biases quasi-stationary runs by the order of 1/M.
+BIAS = 0.01
 
 
 def fits_distribution(outcomes, chances):
@@ -40,6 +42,11 @@ def same_mean(a, b):
 
 def has_mean(sample, mean):
     return same_mean((np.mean(sample), np.var(sample, ddof=1), len(sample)), (mean, 0, np.inf))
+
+
+def has_quasi_stationary_mean(sample, mean):
+    """As `has_mean`, but allowing for the method's bias."""
+    return has_mean(sample, np.clip(np.mean(sample), mean * (1 - BIAS), mean * (1 + BIAS)))
 
 
 def same_series(a, b):

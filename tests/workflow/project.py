@@ -106,6 +106,13 @@ class Project:
         return Results.open(study, paths)
 
 
+def shipped_project(folder):
+    """Without a config of its own, so that the shipped one counts."""
+    project = Project(folder)
+    (project.folder / "config/config.yaml").unlink()
+    return project
+
+
 def from_scratch(folder, study):
     """What an undisturbed run makes, in one process with no MPI."""
     project = Project(folder, study)

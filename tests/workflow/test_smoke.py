@@ -8,16 +8,10 @@ import pytest
 
 from awarenet.networks.datasets import DATASETS
 from tests.workflow.mirror import publishers
-from tests.workflow.project import Project
+from tests.workflow.project import Project, shipped_project
 
 FIGURES = {"resource_sis": 7, "heterogeneous_awareness": 7, "resource_seir": 7, "asymptomatic": 3}
 NEED_REAL_NETWORKS = {"heterogeneous_awareness/fig6", "heterogeneous_awareness/fig7"}
-
-
-def shipped_project(folder):
-    project = Project(folder)
-    (project.folder / "config/config.yaml").unlink()
-    return project
 
 
 @pytest.mark.slow

@@ -1,7 +1,6 @@
 """Formats written by other libraries, and data that is already in memory."""
 
 import gzip
-import io
 import json
 import pickle
 
@@ -15,6 +14,7 @@ import scipy.sparse
 
 import awarenet as an
 from awarenet.networks.files import ReadingWarning, binary_formats
+from tests.networks.files.writing import written
 
 GRAPH = nx.relabel_nodes(nx.gnm_random_graph(12, 25, seed=3), lambda node: f"p{node}")
 NETWORK = an.Network.from_graph(GRAPH)
@@ -24,31 +24,25 @@ EDGES = nx.to_pandas_edgelist(GRAPH)
 SQUARE = nx.to_pandas_adjacency(GRAPH)
 
 
-def saved(write):
-    stream = io.BytesIO()
-    write(stream)
-    return stream.getvalue()
-
-
 def workbook(**sheets):
     def write(stream):
         with pd.ExcelWriter(stream) as writer:
             for name, frame in sheets.items():
                 frame.to_excel(writer, sheet_name=name, index=False)
 
-    return saved(write)
+    return written(write)
 
 
 NAMED = {
-    "gexf": lambda: saved(lambda stream: nx.write_gexf(GRAPH, stream)),
+    "gexf": lambda: written(lambda stream: nx.write_gexf(GRAPH, stream)),
     "json links": lambda: json.dumps(nx.node_link_data(GRAPH, edges="links")),
     "json edges": lambda: json.dumps(nx.node_link_data(GRAPH, edges="edges"), indent=1),
     "json cytoscape": lambda: json.dumps(nx.cytoscape_data(GRAPH)),
-    "adjlist": lambda: saved(lambda stream: nx.write_adjlist(GRAPH, stream)),
-    "parquet": lambda: saved(EDGES.to_parquet),
-    "parquet matrix": lambda: saved(SQUARE.to_parquet),
+    "adjlist": lambda: written(lambda stream: nx.write_adjlist(GRAPH, stream)),
+    "parquet": lambda: written(EDGES.to_parquet),
+    "parquet matrix": lambda: written(SQUARE.to_parquet),
     "xlsx": lambda: workbook(nodes=pd.DataFrame({"id": [1], "age": [2]}), edges=EDGES),
-    "xlsx matrix": lambda: saved(lambda stream: SQUARE.to_excel(stream, startrow=2, startcol=1)),
+    "xlsx matrix": lambda: written(lambda stream: SQUARE.to_excel(stream, startrow=2, startcol=1)),
 }
 COUNTED = {
     "npy": lambda stream: np.save(stream, DENSE),
@@ -72,7 +66,7 @@ def test_formats_with_labels(read, links, name):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 @pytest.mark.parametrize("name", COUNTED)
 def test_formats_without_labels(read, name, pack):
-    network = read(pack(saved(COUNTED[name])))
+    network = read(pack(written(COUNTED[name])))
     assert network.digest == NETWORK.digest
     assert network.labels[0] == ("1" if name.startswith("mat") else "0")
 
@@ -135,16 +129,16 @@ def test_small_files(tmp_path, links, name, text, n_nodes):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (saved(lambda s: np.save(s, np.array([{}, {}]))), {}, "cannot read this npy"),
-        (saved(lambda s: np.savez(s, a=np.array([[{}]]))), {}, "cannot read this npz"),
+        (written(lambda s: np.save(s, np.array([{}, {}]))), {}, "cannot read this npy"),
+        (written(lambda s: np.savez(s, a=np.array([[{}]]))), {}, "cannot read this npz"),
         (pickle.dumps(GRAPH), {}, "pickle"),
-        (saved(lambda s: np.savez(s, monday=DENSE, friday=DENSE)), {}, "monday, friday"),
-        (saved(COUNTED["npy"])[:-9], {}, "cannot read this npy"),
-        (saved(COUNTED["mat"])[:200], {}, "cannot read this mat"),
-        (saved(COUNTED["npy"]), {"encoding": "utf-8"}, "do not apply to npy: `encoding`"),
-        (saved(COUNTED["npz csr"]), {"header": True}, "do not apply to npz: `header`"),
-        (saved(COUNTED["npz csr"]), {"columns": [1, 2]}, "`columns`"),
-        (saved(COUNTED["npy"]), {"format": "gml"}, "do not apply to npy: `format`"),
+        (written(lambda s: np.savez(s, monday=DENSE, friday=DENSE)), {}, "monday, friday"),
+        (written(COUNTED["npy"])[:-9], {}, "cannot read this npy"),
+        (written(COUNTED["mat"])[:200], {}, "cannot read this mat"),
+        (written(COUNTED["npy"]), {"encoding": "utf-8"}, "do not apply to npy: `encoding`"),
+        (written(COUNTED["npz csr"]), {"header": True}, "do not apply to npz: `header`"),
+        (written(COUNTED["npz csr"]), {"columns": [1, 2]}, "`columns`"),
+        (written(COUNTED["npy"]), {"format": "gml"}, "do not apply to npy: `format`"),
         (NAMED["gexf"](), {"separator": ","}, "do not apply to gexf: `separator`"),
         (NAMED["gexf"](), {"format": "graphml"}, "this is GEXF"),
         ("1 2\n", {"format": "npz"}, "not in the format npz"),

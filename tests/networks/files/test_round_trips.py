@@ -15,6 +15,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from awarenet.networks.files import rows
+from tests.networks.files.writing import written
 
 # Random graphs may have a node called NA, or be complete.
 pytestmark = pytest.mark.filterwarnings("ignore::awarenet.networks.files.ReadingWarning")
@@ -38,12 +39,6 @@ def assert_same(network, graph):
     assert sorted(network.labels) == sorted(graph)
     found = {frozenset(network.labels[end] for end in edge) for edge in network.edges}
     assert found == set(map(frozenset, graph.edges))
-
-
-def written(write, graph, **options):
-    stream = io.BytesIO()
-    write(graph, stream, **options)
-    return stream.getvalue()
 
 
 def counted_from_one(graph):

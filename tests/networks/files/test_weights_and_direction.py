@@ -1,4 +1,3 @@
-import io
 import json
 
 import igraph
@@ -11,6 +10,7 @@ from scipy.io import mmwrite
 
 import awarenet as an
 from awarenet.networks.files import ReadingWarning, rows
+from tests.networks.files.writing import written
 
 ARCS = {"ab": 2.5, "cb": 4, "ca": 0.125, "bd": 1}
 MATRIX = np.array([[0, 2.5, 0, 0], [0, 0, 0, 1], [0.125, 4, 0, 0], [0, 0, 0, 0]])
@@ -33,12 +33,6 @@ def graph_of(kind, name="weight"):
     graph = kind()
     graph.add_weighted_edges_from(((*ends, w) for ends, w in ARCS.items()), name)
     return graph
-
-
-def written(write, *arguments, **options):
-    stream = io.BytesIO()
-    write(*arguments, stream, **options)
-    return stream.getvalue()
 
 
 def lines(pattern, weights=ARCS):
