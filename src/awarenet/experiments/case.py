@@ -43,7 +43,7 @@ class Case(Grid):
     def _first_search(self) -> tuple[Plan, Model, RunSettings]:
         first = {name: values[0] for name, values in self.axes.items()}
         return (self.search or Search()).complete(
-            self._point(first)[0].model, self._settings(first), self._ensemble(first).is_timed
+            self.point_at(first)[0].model, self.settings_at(first), self.ensemble_at(first).is_timed
         )
 
     def plan(self) -> Plan:
@@ -85,7 +85,7 @@ class Case(Grid):
         for combination in itertools.product(*others.values()):
             values = dict(zip(others, combination, strict=True))
             labels: Labels = ({} if self.label is None else {"case": self.label}) | values
-            point, is_complete = self._point(values | start)
+            point, is_complete = self.point_at(values | start)
             if is_complete:
                 with explained("sweep"):
                     yield from self._sweep_tasks(labels, point, line)
@@ -123,10 +123,10 @@ class Case(Grid):
         return LoopTask(labels, replace(point, asked=settings), ramp, count)
 
     def _search_task(self, search: Search, labels: Labels, values: dict[str, float]) -> SearchTask:
-        point = self._point(values)[0]
+        point = self.point_at(values)[0]
         ensemble = point.ensemble
         plan, model, settings = search.complete(
-            point.model, self._settings(values), ensemble.is_timed
+            point.model, self.settings_at(values), ensemble.is_timed
         )
         if ensemble.is_timed:
             model.complete(settings, clock_of(outline(ensemble.source)))  # or it refuses

@@ -109,7 +109,7 @@ class Grid:
         return PARAMETER in re.findall(NAME, str(self.keys.model.get("transitions")))
 
     def first_point(self) -> tuple[Point, bool]:
-        return self._point({name: values[0] for name, values in self.axes.items()})
+        return self.point_at({name: values[0] for name, values in self.axes.items()})
 
     def fixed_parameters(self) -> dict[str, Any]:
         """The resolved sections, without what is swept or searched."""
@@ -126,7 +126,7 @@ class Grid:
     def ensembles(self) -> Iterator[Ensemble]:
         axes = {name: values for name, values in self.axes.items() if name.startswith("network.")}
         for combination in itertools.product(*axes.values()):
-            yield self._ensemble(dict(zip(axes, combination, strict=True)))
+            yield self.ensemble_at(dict(zip(axes, combination, strict=True)))
 
     def _section(self, name: str, values: dict[str, float]) -> dict[str, Any]:
         keys = dict(getattr(self.keys, name) or {})
@@ -135,7 +135,7 @@ class Grid:
                 keys = overridden(keys, {path[0]: _with_value(keys, path, value)[path[0]]})
         return keys
 
-    def _settings(self, values: dict[str, float]) -> RunSettings:
+    def settings_at(self, values: dict[str, float]) -> RunSettings:
         with explained("run"):
             run = self._section("run", values)
             if run.get("times") is not None:
@@ -143,15 +143,15 @@ class Grid:
                     run["times"] = expand(run["times"])
             return RunSettings.parse(run)
 
-    def _ensemble(self, values: dict[str, float]) -> Ensemble:
+    def ensemble_at(self, values: dict[str, float]) -> Ensemble:
         with explained("network"):
             section = self._section("network", values)
             source = parse_source(section, self.setting.folder, self.setting.network_dir)
         return Ensemble(source, self.keys.networks, self.setting.seed)
 
-    def _point(self, values: dict[str, float]) -> tuple[Point, bool]:
+    def point_at(self, values: dict[str, float]) -> tuple[Point, bool]:
         """The point, and whether it gets plain runs: a search or a theory needs no β of its own."""
-        ensemble = self._ensemble(values)
+        ensemble = self.ensemble_at(values)
         with explained("awareness"):
             section = self._section("awareness", values)
             awareness = parse_awareness(section, self.setting.folder) if section else None
@@ -170,7 +170,7 @@ class Grid:
         if awareness and not (model.allows_node_awareness and "alpha" in missing):
             raise AwarenetError("awareness: it needs the model rsis, with alpha left out")
 
-        given = self._settings(values)
+        given = self.settings_at(values)
         with explained("run"):
             settings = model.complete(given, clock_of(outline(ensemble.source)))
             if ensemble.is_generated and settings.n_seeds(ensemble.size[0]) > ensemble.size[0]:
