@@ -22,6 +22,7 @@ from awarenet.models.compartments.draws import deal
 from awarenet.models.compartments.tables import Channels, Words
 from awarenet.models.compartments.tickets import System, can_change, enlist, relist, sweep
 from awarenet.models.drivers import Counts, number_in
+from awarenet.models.neighbours import BLOCK
 from awarenet.models.request import States
 
 _LEAST_DRAWS, _MOST_DRAWS, MOST_IN_A_CROWD = 4, 256, 1024  # means per slice
@@ -173,7 +174,7 @@ def _make_room(system: System, channels: Channels) -> tuple[float, float, int]:
         size = system.ends[channel] - start
         # An idle channel gets no room: its rate may dwarf the rest, and all its draws would miss.
         room = min(size // 4 + 2, _MOST_DRAWS) if size else 0
-        system.limits[channel] = min(start + size + room, system.starts[channel + 1] - 1)
+        system.limits[channel] = min(start + size + room, system.starts[channel + 1] - BLOCK)
         total_rate += (system.limits[channel] - start) * channels.rate[channel]
         listed_rate += size * channels.rate[channel]
         n_tickets += size

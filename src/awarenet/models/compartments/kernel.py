@@ -1,11 +1,11 @@
 """Runs of a table of constant rates, plain or quasi-stationary, on top of `events.advance`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from awarenet.jit.compiling import compiled, entry_point
+from awarenet.jit.compiling import compiled, entry_point, hot_loop
 from awarenet.models.compartments.events import advance
 from awarenet.models.compartments.tables import Channels
 from awarenet.models.compartments.tickets import System, can_change, enlist, sweep
@@ -23,11 +23,17 @@ class History(NamedTuple):
     n_active: Counts
 
 
+@hot_loop
+def _clear(values: Any) -> None:
+    for i in range(len(values)):
+        values[i] = 0
+
+
 @compiled
 def _seed(request: Request, run: int, channels: Channels, system: System) -> None:
     n, system.crowd.status[1] = len(system.state), 0
-    for node in range(n):
-        system.state[node] = system.is_listed[node] = 0
+    _clear(system.state)
+    _clear(system.is_listed)
     for channel in range(len(system.ends)):
         system.ends[channel], system.wasted[channel] = system.starts[channel], 0
     for state in range(len(system.counts)):

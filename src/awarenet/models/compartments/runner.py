@@ -10,6 +10,7 @@ from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.tables import Channels, channels_of, rules_of
 from awarenet.models.compartments.tickets import HIT, System
 from awarenet.models.journal import Journal
+from awarenet.models.neighbours import BLOCK
 from awarenet.models.request import Runner, States, filling
 from awarenet.models.settings import RunSettings
 from awarenet.models.thinning import most_proposals
@@ -41,7 +42,7 @@ def prepare(
 
 
 def _system(network: Network, channels: Channels, vital: States, journal: Journal) -> System:
-    room = np.where(channels.along_edges, len(network.neighbours), network.n_nodes) + 1
+    room = np.where(channels.along_edges, len(network.neighbours), network.n_nodes) + BLOCK
     if room.sum() >= 2**32:
         raise AwarenetError("the network has too many edges for a model with so many transitions")
     n_draws = most_proposals(MOST_IN_A_CROWD)

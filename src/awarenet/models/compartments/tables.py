@@ -34,6 +34,7 @@ class Channels(NamedTuple):
     acts: Counts
     splits: Counts  # [channel, target's state, new state]: the same, summed up to each new state
     can_act: States  # [channel, target's state]: now or in any state that it may reach
+    aims_at_all: States  # whether it acts along edges, and can on a target in any state
     of_state: Counts  # state s has the channels from of_state[s] up to of_state[s + 1]
     seed_state: int
 
@@ -76,6 +77,7 @@ def channels_of(rules: Rules, forward_only: bool = True) -> Channels:
         acts,
         splits,
         can_act.astype(np.uint8),
+        (along_edges & can_act.all(axis=1)).astype(np.uint8),
         np.searchsorted(source, np.arange(n + 1)),
         rules.seed_state,
     )

@@ -16,6 +16,7 @@ from awarenet.models.compartments import crowd
 from awarenet.models.compartments.tables import Channels, Words
 from awarenet.models.drivers import Counts
 from awarenet.models.journal import Journal
+from awarenet.models.neighbours import gather
 from awarenet.models.request import Floats, Nodes, States
 
 HIT = np.dtype([("rank", "i8"), ("ticket", "u8"), ("new", "i8"), ("time", "f8")])
@@ -28,7 +29,8 @@ class System(NamedTuple):
     state: States
     counts: Counts  # nodes per state
     tickets: Words  # all channels' lists; the acting node above, its target below
-    starts: Counts  # channel c's list runs from starts[c] to ends[c], and may grow to starts[c + 1]
+    # Channel c has its list from starts[c] to ends[c]. The last BLOCK places of its room are spare.
+    starts: Counts
     ends: Counts
     limits: Counts  # the current slice's draws reach this far
     wasted: Counts  # per channel: draws of useless tickets since its last sweep
@@ -52,7 +54,9 @@ def enlist(system: System, channels: Channels, node: Any) -> bool:
             continue
         system.is_listed[node] |= u64(1) << channel
         end, can_act = u64(system.ends[channel]), channels.can_act[channel]
-        if channels.along_edges[channel]:
+        if channels.aims_at_all[channel]:
+            end = gather(system.offsets, neighbours, node, tickets, end, u64(node) << u64(32))
+        elif channels.along_edges[channel]:
             for stub in range(u64(system.offsets[node]), u64(system.offsets[node + u64(1)])):
                 target = neighbours[stub]
                 tickets[end] = u64(node) << u64(32) | u64(target)

@@ -14,7 +14,13 @@ from awarenet.jit.compiling import compiled, entry_point, hot_loop
 from awarenet.jit.hardware import NODES_IN_CACHE, later, prefetch
 from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
-from awarenet.models.neighbours import FLUSH_AT, add_to_neighbours, gather, prefetch_neighbours
+from awarenet.models.neighbours import (
+    FLUSH_AT,
+    UNMARKED,
+    add_to_neighbours,
+    gather,
+    prefetch_neighbours,
+)
 from awarenet.models.request import Floats, Nodes, Request, States, begin
 from awarenet.models.rsis.observe import Parameters, observe
 from awarenet.models.rsis.tables import Lottery
@@ -154,7 +160,7 @@ def _choose_cured(request: Request, odds: Lottery, work: Work, donors: Nodes) ->
     size, done = u64(0), 0
     for i in range(len(donors)):
         prefetch_neighbours(request.offsets, request.neighbours, donors, i)
-        size = gather(request.offsets, request.neighbours, donors[i], work.gathered, size)
+        size = gather(request.offsets, request.neighbours, donors[i], work.gathered, size, UNMARKED)
         if size >= FLUSH_AT or i == len(donors) - 1:
             _keep_infected(work.gathered[:size], work.infected)
             start = u64(0)
