@@ -81,8 +81,9 @@ def test_a_threshold_shows_its_evidence(tmp_path):
 
 
 def test_a_model_shows_its_transitions():
-    text = shown(sir(recovery={"after": GAMMA}, changes=[{"at": 3, "set": {"beta": 0.1}}]))
-    assert text.splitlines()[1:] == [
+    model = sir(recovery={"after": GAMMA}, changes=[{"at": 3, "set": {"beta": 0.1}}])
+    assert shown(model) == str(model)
+    assert str(model).splitlines()[1:] == [
         "  S → I  beta per neighbour in I",
         "  I → R  after a gamma wait of mean 1 and sd 0.5",
         "  at 3: beta = 0.1",

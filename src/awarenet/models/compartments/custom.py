@@ -11,6 +11,7 @@ from awarenet.models.compartments.definition import Definition
 from awarenet.models.compartments.diagram import Diagram, Options, Transition
 from awarenet.models.compartments.parameters import Parameter
 from awarenet.models.compartments.tracked import Trackable
+from awarenet.models.compartments.words import in_words
 from awarenet.networks.network import Network
 from awarenet.support.errors import AwarenetError
 from awarenet.support.spec import Names
@@ -53,6 +54,9 @@ class Compartments(Trackable, Options):
             if _RESERVED.fullmatch(name) or (name in self.states and name in self.parameters):
                 raise ValueError(f"the name {name!r} is taken by another column of the results")
         return self
+
+    def __str__(self) -> str:
+        return in_words(self.definition())
 
     def diagram(self) -> Diagram:
         return Diagram.parse({key: getattr(self, key) for key in Diagram.model_fields})

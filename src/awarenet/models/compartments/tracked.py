@@ -188,8 +188,9 @@ def _cautions(course: Course, from_one_case: bool) -> list[str]:
         )
     if not from_one_case and landings - exposed:
         cautions.append(
-            f"immunity in {course.named(landings - exposed)} lets the infection fade out unless "
-            "the network is very large, which can put this estimate far too high"
+            f"the recovered cannot be infected while in {course.named(landings - exposed)}. If "
+            "they stay there long, the infection will fade out on all but very large networks, "
+            "which puts this estimate far too high"
         )
     builds_up = [t for t in course.background if t.old == first and t.new not in course.infected]
     if from_one_case and builds_up:

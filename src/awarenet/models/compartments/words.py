@@ -1,4 +1,4 @@
-"""A model as a few lines of text, for a notebook."""
+"""A model as a few lines of text, for `print` and for a notebook."""
 
 from typing import Any
 
