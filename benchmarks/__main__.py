@@ -10,6 +10,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 from benchmarks import (
     compiled_peers,
     cores,
+    first_use,
     floor,
     gallery,
     growth,
@@ -28,6 +29,7 @@ BENCHMARKS: dict[str, tuple[Row, Callable[[float], Iterable[Row]]]] = {
     "holme": (race.COLUMNS, compiled_peers.holme),
     "spreading-cr": (race.COLUMNS, compiled_peers.spreading_cr),
     "next-net": (race.COLUMNS, compiled_peers.next_net),
+    "next-net-general": (race.COLUMNS, compiled_peers.next_net_general),
     "rsis": (race.COLUMNS, twins.rsis),
     "rsis-per-node": (race.COLUMNS, twins.rsis_per_node),
     "rsis-facebook": (race.COLUMNS, twins.rsis_facebook),
@@ -42,6 +44,7 @@ BENCHMARKS: dict[str, tuple[Row, Callable[[float], Iterable[Row]]]] = {
     "theories": (theories.COLUMNS, theories.rows),
     "cores": (cores.COLUMNS, cores.rows),
     "ranks": (ranks.COLUMNS, ranks.rows),
+    "first-use": (first_use.COLUMNS, first_use.rows),
     "floor": (floor.COLUMNS, floor.rows),
     "growth": (growth.COLUMNS, growth.rows),
 }

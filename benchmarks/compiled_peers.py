@@ -63,7 +63,7 @@ def spreading_cr(effort: float) -> Iterator[Row]:
     return _races("SIS", "spreading_CR", build, job, (0.2, 1), effort)
 
 
-def next_net(effort: float) -> Iterator[Row]:
+def next_net(effort: float, states: str = "SIR") -> Iterator[Row]:
     def build(folder: Path) -> Path:
         source = checkouts.copied("NEXTNet", folder)
         parts = "algorithm network NextReaction random temporal_network utility weighted_network"
@@ -75,7 +75,7 @@ def next_net(effort: float) -> Iterator[Row]:
     def job(beta: float, size: Size) -> tuple[Model, RunSettings, Sequence[float]]:
         period = {"kind": "gamma", "mean": 1, "sd": VARIANCE**0.5}
         model = an.Compartments(
-            states=["S", "I", "R"],
+            states=list(states),
             seed_state="I",
             prevalence="R",
             transitions=[
@@ -86,7 +86,13 @@ def next_net(effort: float) -> Iterator[Row]:
         return model, RunSettings(initial_count=size.seeds), [size.seeds, VARIANCE]
 
     # On the larger network, the language's tables take as long to make as a usual turn lasts.
-    return _races("SIR with a gamma period", "NEXT-Net", build, job, (0.3,), effort, long_turn=1)
+    name = f"{states} with a gamma period"
+    return _races(name, "NEXT-Net", build, job, (0.3,), effort, long_turn=1)
+
+
+def next_net_general(effort: float) -> Iterator[Row]:
+    """A state that nobody reaches sends the same process to the kernel of the language."""
+    return next_net(effort, "SIRV")
 
 
 def _races(

@@ -127,6 +127,7 @@ GOLDEN = {
 
 
 REPAIRED = {"afd9748650ad": "96667d6d2cdd"}  # by the version of the generators
+SIR_WITH_WAITS = {"sir-1": "eaa3b15dcecb"}  # by the version of its kernel
 
 
 def fingerprint(arrays):
@@ -142,3 +143,10 @@ def test_outcomes_are_those_of_the_declared_version(name, tmp_path):
 def test_the_repaired_wiring_is_that_of_the_generators_version():
     edges = an.scale_free(200, 2.4, 6, method="repair", seed=1).edges
     assert fingerprint([edges]) == REPAIRED[OUTCOME_VERSIONS["generators"]]
+
+
+def test_sir_with_a_wait_is_that_of_its_kernels_version():
+    infection = {"from": "S", "to": "I", "by": "I", "rate": 0.2}
+    keys = {"states": ["S", "I", "R"], "seed_state": "I", "prevalence": "R"}
+    models = (an.Compartments(**keys, transitions=[infection, t]) for t in FEARFUL.transitions[2:])
+    assert fingerprint(map(runs, models)) == SIR_WITH_WAITS[OUTCOME_VERSIONS["sir"]]

@@ -10,6 +10,17 @@ from awarenet.store.networks import read_graph, write_networks
 from awarenet.version import OUTCOME_VERSIONS
 from tests.workflow.project import SMALL, Project, released_study, with_released_cells
 
+WAITING_SIR = {
+    "name": "compartments",
+    "states": ["S", "I", "R"],
+    "seed_state": "I",
+    "prevalence": ["R"],
+    "transitions": [
+        {"from": "S", "to": "I", "by": ["I"], "rate": "beta"},
+        {"from": "I", "to": "R", "after": {"kind": "fixed", "mean": 1}},
+    ],
+}
+
 
 @pytest.fixture
 def released(tmp_path):
@@ -69,6 +80,7 @@ def test_only_a_version_that_a_cell_depends_on_outdates_it(tmp_path, monkeypatch
         ({"name": "sir"}, "sir", "compartments"),
         ({"name": "sir", "mu": 0}, "compartments", "sir"),
         ({"name": "sirs", "waning": 1}, "compartments", "sir"),
+        (WAITING_SIR, "sir", "language"),
     ],
 )
 def test_a_table_is_held_to_the_version_of_its_own_kernel(model, own, other, tmp_path):

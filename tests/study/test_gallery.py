@@ -211,7 +211,7 @@ def test_the_claims_expect_what_theory_gives(name):
         assert claim.expect == pytest.approx(value, rel=DIGITS), claim.measure
 
 
-@pytest.mark.parametrize("name", GALLERY)
+@pytest.mark.parametrize("name", sorted(GALLERY.keys() - {"two_layers"}))  # that one has none
 def test_the_stars_are_where_theory_puts_them(name):
     for panel in (p for figure in study_of(name).keys.figures.values() for p in figure.panels):
         for star in panel.stated:

@@ -32,8 +32,11 @@ class Case(NamedTuple):
     nodes: int
     start: dict
     is_ensemble: bool
+    is_regular: bool = False
 
     def network(self, seed):
+        if self.is_regular:
+            return an.random_regular(self.nodes, 6, seed=seed)
         return an.scale_free(self.nodes, 2.4, 6, seed=seed)
 
     def networks(self, seed, count=NETWORKS_PER_SEARCH):
@@ -62,6 +65,20 @@ CASES = {
     for name, details in _MODELS.items()
     for scope in ("single", "ensemble")
 }
+# Sahneh and Scoglio's model. The alert relax slowly, so χ is noisy and its peak lopsided.
+_SAIS = an.Compartments(
+    states=["S", "A", "I"],
+    seed_state="I",
+    prevalence=["I"],
+    parameters={"beta": 0.5},
+    transitions=[
+        {"from": "S", "to": "I", "by": ["I"], "rate": "beta"},
+        {"from": "S", "to": "A", "by": ["I"], "rate": 0.2},
+        {"from": "A", "to": "I", "by": ["I"], "rate": 0.1},
+        {"from": "I", "to": "S", "rate": 1},
+    ],
+)
+CASES["susceptibility-alert"] = Case(_SAIS, 1_000, {}, is_ensemble=False, is_regular=True)
 
 
 def search(case, seed):

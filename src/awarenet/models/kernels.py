@@ -48,7 +48,7 @@ def twin_of(model: Model, network: Network, settings: RunSettings) -> Runner:
             from awarenet.models.rseir import twin as rseir
 
             return rseir.prepare(model, network)
-        case CompartmentModel() if model.kernel_for(settings, network.is_plain) == "language":
+        case CompartmentModel() if _needs_language(model, network, settings):
             from awarenet.models.compartments.general.twin import Twin
 
             return Twin(model, network, settings).runs
@@ -57,6 +57,12 @@ def twin_of(model: Model, network: Network, settings: RunSettings) -> Runner:
 
             return twin.prepare(model, network)
     raise NotImplementedError(model.name)
+
+
+def _needs_language(model: CompartmentModel, network: Network, settings: RunSettings) -> bool:
+    """The twin for constant rates knows no waits, although SIR's kernel does."""
+    is_general = model.kernel_for(settings, network.is_plain) == "language"
+    return is_general or not model.definition().is_plain
 
 
 def _of_table(

@@ -94,12 +94,17 @@ class Definition:
         return any(factor.kind == "count" for factor, _ in rate.factors())
 
     @cached_property
-    def is_plain(self) -> bool:
-        """Whether it is a table of constant rates in continuous time."""
+    def is_fixed(self) -> bool:
+        """Whether it is a table of constant rates and waits in continuous time."""
         return not (self.in_steps or self.changes) and all(
-            t.rate and not t.layer and self.is_constant(self.parse(t.rate))
+            not t.layer and all(map(self.is_constant, self.expressions(t)))
             for t in self.diagram.transitions
         )
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it is such a table, with no waits."""
+        return all(t.rate for t in self.diagram.transitions) and self.is_fixed
 
     def time_of(self, change: Change) -> float:
         return constant(self.parse(change.at or ""), self.numbers)

@@ -155,11 +155,8 @@ class CompartmentModel(Model):
             found["per node, changes"] = model.parameters, [dict(c) for c in model.changes]
         return found
 
-    def _is_plain(self, settings: RunSettings, is_plain_network: bool) -> bool:
-        return is_plain_network and not settings.initial_states and self.definition().is_plain
-
     def _is_sir(self) -> bool:
-        """Whether a plain table is SIR under any names, with both its rates above zero."""
+        """Whether a fixed table is SIR under any names, with both its rates above zero."""
         diagram = self.diagram()
         if len(diagram.states) != 3 or len(diagram.transitions) != 2:
             return False
@@ -171,9 +168,12 @@ class CompartmentModel(Model):
         return is_shaped and ill in self.infected_states()
 
     def kernel_for(self, settings: RunSettings, is_plain_network: bool) -> str:
-        if not self._is_plain(settings, is_plain_network):
+        model = self.definition()
+        if not (is_plain_network and model.is_fixed) or settings.initial_states:
             return "language"
-        return "sir" if self._is_sir() and not settings.quasi_stationary else self.kernel
+        if self._is_sir() and not settings.quasi_stationary:
+            return "sir"
+        return self.kernel if model.is_plain else "language"
 
     def kernel_version(self, settings: RunSettings, is_plain_network: bool = True) -> str:
         return OUTCOME_VERSIONS[self.kernel_for(settings, is_plain_network)]
@@ -210,4 +210,5 @@ class CompartmentModel(Model):
             changes = 0.5 * min((settings.max_time or 0) / self.time_unit(), 1e4)
         else:
             changes = 0.025 if critical else 0.2
-        return 2e-6 + (1.4e-7 if self._is_plain(settings, True) else 3e-7) * n_nodes * changes
+        is_plain = self.definition().is_plain and not settings.initial_states
+        return 2e-6 + (1.4e-7 if is_plain else 3e-7) * n_nodes * changes

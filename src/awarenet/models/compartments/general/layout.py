@@ -112,7 +112,7 @@ class World(NamedTuple):
     touched: Nodes  # those whose rates a move may have changed
     movers: Nodes  # those that are about to move
     due: Floats  # [node, wait]: when it ends
-    shapes: Floats  # per rule: see `waits.wait`
+    shapes: Floats  # per rule: see `waiting.wait`
 
     # Continuous time
     windows: Counts  # [share, end], in nodes

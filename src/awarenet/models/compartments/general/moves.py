@@ -13,7 +13,7 @@ from awarenet.models import journal
 from awarenet.models.compartments.checks import SHORTEST_WAIT
 from awarenet.models.compartments.general import machine
 from awarenet.models.compartments.general.layout import NONE, Fault, Tables, World
-from awarenet.models.compartments.general.waits import wait
+from awarenet.models.compartments.waiting import wait
 from awarenet.models.settings import LONGEST
 
 _MOVES_PER_CHANGE = 64

@@ -8,7 +8,7 @@ from awarenet.jit import rng
 from awarenet.jit.compiling import compiled, entry_point, hot_loop
 from awarenet.jit.rng import i64, u64
 from awarenet.models import journal
-from awarenet.models.compartments.passage import waits
+from awarenet.models.compartments.passage import periods
 from awarenet.models.compartments.passage.search import Search, spread
 from awarenet.models.drivers import Counts, shares
 from awarenet.models.request import Floats, Request, States, begin
@@ -16,7 +16,7 @@ from awarenet.models.request import Floats, Request, States, begin
 
 class Outbreak(NamedTuple):
     search: Search
-    period: float  # 1 / μ
+    period: float  # its mean
     infected: int  # the codes of the two states
     recovered: int
     in_prevalence: States
@@ -27,14 +27,12 @@ class Outbreak(NamedTuple):
     moves: Counts  # [the same, stop]: how many have come by then
 
 
-@entry_point
-def plain_kernel(request: Request, outbreak: Outbreak, outcomes: Floats, series: Floats) -> None:
+def _plain(request: Request, outbreak: Outbreak, outcomes: Floats, series: Floats) -> None:
     for run in range(request.realizations):
         _run(request, run, outbreak, outcomes[run], series[run])
 
 
-@entry_point
-def followed_kernel(
+def _followed(
     request: Request, outbreak: Outbreak, kept: journal.Journal, outcomes: Floats, series: Floats
 ) -> None:
     """The same runs, with their moves put in order for the journal."""
@@ -46,6 +44,14 @@ def followed_kernel(
         _report(request, run, outbreak, kept, times, np.argsort(times, kind="mergesort"))
 
 
+# By whether the journal is kept and whether the search has a law, which makes it another type.
+KERNELS = {
+    (is_followed, has_law): entry_point(_followed if is_followed else _plain)
+    for is_followed in (False, True)
+    for has_law in (False, True)
+}
+
+
 @hot_loop
 def _run(request: Request, run: int, outbreak: Outbreak, outcome: Floats, series: Floats) -> int:
     search, infections, recoveries = outbreak.search, outbreak.times[0], outbreak.times[1]
@@ -53,7 +59,7 @@ def _run(request: Request, run: int, outbreak: Outbreak, outcome: Floats, series
     of_nodes, of_arcs = rng.word(outbreak.stream), rng.word(outbreak.stream)
     n_cases = spread(search, request.seeds, request.max_time, of_nodes, of_arcs)
 
-    waits.fill(recoveries, of_nodes, search.cases[:n_cases], outbreak.period)
+    periods.fill(recoveries, of_nodes, search.cases[:n_cases], outbreak.period, search.law)
     end, n_recovered = 0.0, 0
     for case in range(u64(n_cases)):
         infections[case] = search.infected_at[search.cases[case]]

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from awarenet.models.compartments.diagram import WAITS
+from awarenet.models.compartments.expressions import constant
 from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.compartments.passage import arcs
-from awarenet.models.compartments.passage.kernel import Outbreak, followed_kernel, plain_kernel
+from awarenet.models.compartments.passage.kernel import KERNELS, Outbreak
+from awarenet.models.compartments.passage.periods import Law
 from awarenet.models.compartments.passage.search import Search, Visits
 from awarenet.models.drivers import Ending
 from awarenet.models.journal import Journal
@@ -23,11 +26,12 @@ def prepare(
     journal: Journal,
 ) -> Runner:
     diagram, n, is_followed = model.diagram(), network.n_nodes, len(journal.state) > 0
-    rates = {bool(transition.by): float(rate) for transition, rate in model.rates()}
+    (beta,) = (float(rate) for transition, rate in model.rates() if transition.by)
+    mean, law = _period_of(model)
     infected = diagram.states.index(diagram.seed_state)
     outbreak = Outbreak(
-        search_on(network, rates[True], rates[False], is_followed),
-        period=1 / rates[False],
+        search_on(network, beta, beta * mean, law, is_followed),
+        period=mean,
         infected=infected,
         recovered=3 - infected,
         in_prevalence=ending.in_prevalence,
@@ -37,12 +41,24 @@ def prepare(
         times=np.empty((2, n)),
         moves=np.empty((2, len(settings.times) + 1), np.int64),
     )
-    if is_followed:
-        return filling(model, followed_kernel, outbreak, journal)
-    return filling(model, plain_kernel, outbreak)
+    kept = [journal] if is_followed else []
+    return filling(model, KERNELS[is_followed, law is not None], outbreak, *kept)
 
 
-def search_on(network: Network, beta: float, mu: float, is_followed: bool) -> Search:
+def _period_of(model: CompartmentModel) -> tuple[float, Law | None]:
+    """The infectious period's mean, and its law."""
+    ((recovery, rate),) = ((t, rate) for t, rate in model.rates() if not t.by)
+    if not recovery.after:
+        return 1 / float(rate), None
+    whole = model.definition()
+    mean, sd = (float(constant(each, whole.numbers)) for each in whole.expressions(recovery))
+    kind = WAITS.index(recovery.after.kind)
+    return mean, Law(kind, sd / mean, np.empty(4, np.uint64), np.zeros(3))
+
+
+def search_on(
+    network: Network, beta: float, infectious_waits: float, law: Law | None, is_followed: bool
+) -> Search:
     n, degrees = network.n_nodes, network.degrees
     listed = arcs.room_for(int(degrees.max(initial=0)))
     n_visits = 2 * n + len(listed.words)
@@ -51,7 +67,7 @@ def search_on(network: Network, beta: float, mu: float, is_followed: bool) -> Se
         network.offsets,
         network.neighbours,
         per_arc=1 / beta,
-        infectious_waits=beta / mu,
+        infectious_waits=infectious_waits,
         least_window=WINDOW / beta / neighbours_degree,
         infected_at=np.full(n, np.inf),
         infected_by=np.empty(n if is_followed else 0, np.uint32),
@@ -60,4 +76,5 @@ def search_on(network: Network, beta: float, mu: float, is_followed: bool) -> Se
         batch=Visits(np.empty(n_visits, np.uint32), np.empty(n_visits)),
         open_for=np.empty(n),
         arcs=listed,
+        law=law,
     )

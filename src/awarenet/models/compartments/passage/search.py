@@ -12,7 +12,7 @@ import numpy as np
 from awarenet.jit.compiling import compiled, hot_loop
 from awarenet.jit.hardware import BITS, NODES_IN_CACHE, lowest_bit, words_for
 from awarenet.jit.rng import f64, i64, u64
-from awarenet.models.compartments.passage import arcs, waits
+from awarenet.models.compartments.passage import arcs, periods
 from awarenet.models.request import Floats, Nodes
 
 
@@ -36,6 +36,7 @@ class Search(NamedTuple):
     batch: Visits
     open_for: Floats  # the batch's infectious periods, in mean waits
     arcs: arcs.Arcs
+    law: periods.Law | None
 
 
 @compiled
@@ -52,9 +53,9 @@ def spread(search: Search, seeds: Nodes, cap: float, of_nodes: Any, of_arcs: Any
         # Each round looks through the whole pile, so it must take a fair share of it.
         window = 1.5 * window if 24 * n_taken < n_piled else max(search.least_window, window / 1.5)
         n_taken = _drop_overtaken(batch, n_taken, search.infected_at)
-        waits.fill(search.open_for, of_nodes, batch.nodes[:n_taken], search.infectious_waits)
-
         nodes, times, open_for = batch.nodes[:n_taken], batch.times, search.open_for
+        periods.fill(open_for, of_nodes, nodes, search.infectious_waits, search.law)
+
         while len(nodes):
             done, count = arcs.list_all(listed, search.offsets, neighbours, nodes, open_for)
             arcs.mark_likely(listed, count, of_arcs)
