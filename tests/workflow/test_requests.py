@@ -57,6 +57,23 @@ def test_a_batchs_memory_follows_the_columns_of_its_model(tmp_path):
     assert more > asked({"name": "rseir", "beta": 0.1, "alpha": 0.5}) + 3 * four_states
 
 
+def test_on_a_given_network_rsis_has_time_to_reach_its_cap(tmp_path):
+    (tmp_path / "edges.txt").write_text("a b\nb c\nc a\n")
+
+    def asked(network, cap):
+        keys = {
+            "network": network,
+            "run": {"max_time": cap},
+            "sweep": {"alpha": [0.5], "beta": [0.1]},
+        }
+        plan = planned(tmp_path, **keys, networks=1, realizations=100_000)
+        return Requests(plan, 2).simulate(*plan.batches).seconds
+
+    given, generated = {"file": str(tmp_path / "edges.txt")}, SMALL["network"]
+    assert asked(given, 100_000) > 5 * asked(given, 10_000) > 25 * asked(given, 100)
+    assert asked(generated, 100_000) == asked(generated, 100)
+
+
 def test_only_heavy_stages_leave_the_login_node(tmp_path):
     def groups(**changes):
         return set(Requests(planned(tmp_path, **changes), 32).groups.values()) - {None}

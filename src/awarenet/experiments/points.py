@@ -91,7 +91,10 @@ class Point:
         return 5e-4 + (5e-8 * self.ensemble.size[1] if self.awareness else 0)
 
     def seconds(self, critical: bool = False) -> float:
-        return self.model.seconds(*self.ensemble.size, self.settings, critical)
+        """To make one run. Large tables slow it, and a real network may have communities."""
+        work = *self.ensemble.size, self.settings
+        usual = self.model.seconds(*work, critical) * (1.6 if self.awareness else 1)
+        return usual + (0 if self.ensemble.is_generated else self.model.lingering_seconds(*work))
 
 
 def parse_model(

@@ -101,6 +101,10 @@ class Model(Spec):
         """A rough cost of one realization; `critical` says that it lies near the threshold."""
         raise NotImplementedError
 
+    def lingering_seconds(self, n_nodes: float, n_edges: float, settings: RunSettings) -> float:
+        """What a realization costs on top of that where communities keep the infection alive."""
+        return 0.0
+
     def domain(self, parameter: str, starts: Starts = frozenset()) -> Domain:
         """In discrete time every parameter is a chance."""
         is_force = parameter == "beta"
