@@ -24,6 +24,7 @@ TRACE = 1e-10  # of whatever is passed on besides the disease, to see whether it
 _FURTHER = 1e6  # than a simulated search
 _CHANGES = "its rates change without any infection"
 _SURVEYED, _LARGEST = 33, 1e9
+_ROUNDING, _NEARBY = 1e-9, 1e-6  # in logarithms: of the offspring, and of the parameter
 
 
 class Onset:
@@ -126,7 +127,8 @@ def threshold(question: Question, offspring: Callable[[Onset], float]) -> float:
     @cache
     def growth(value: float) -> float:
         last[:] = [Onset(question, course, value, last[0] if last else None)]
-        return math.log(max(offspring(last[0]), 1e-300))
+        found = math.log(max(offspring(last[0]), 1e-300))
+        return 0.0 if abs(found) < _ROUNDING else found
 
     values = [value for value in _values(question, domain) if _is_valid(question, value)]
     if len(values) < 2:
@@ -177,7 +179,7 @@ def _scanned(
     """Offspring is about proportional to the force of infection, which gives good steps."""
     value, stride = math.sqrt(low * high), 1.001
     while True:
-        step = np.clip(-stride * growth(value) - 1e-9, -10, 10)
+        step = np.clip(-stride * (growth(value) or -_NEARBY), -10, 10)
         beyond = float(np.clip(value * math.exp(step), low, high))
         if (growth(beyond) > 0) != (growth(value) > 0):
             return [(min(value, beyond), max(value, beyond))]
@@ -187,12 +189,15 @@ def _scanned(
 
 
 def _root(growth: Callable[[float], float], low: float, high: float) -> float:
-    from scipy.optimize import brentq
+    """Where growth begins. It may be exactly zero for a stretch before, as on a lone cycle."""
+    from scipy.optimize import bisect, brentq
 
     ends = {math.log(low): low, math.log(high): high}  # these are known already
 
     def at(x: float) -> float:
-        found = growth(ends.get(x, math.exp(x)))
-        return 0.0 if abs(found) < 1e-9 else found
+        return growth(ends.get(x, math.exp(x)))
 
-    return math.exp(brentq(at, *ends, xtol=1e-9))
+    root, growing = brentq(at, *ends, xtol=1e-9), max(ends, key=at)
+    if at(root) == 0 and at(root + np.clip(growing - root, -_NEARBY, _NEARBY)) == 0:
+        root = bisect(lambda x: 1 if at(x) > 0 else -1, root, growing, xtol=1e-9)
+    return math.exp(root)
