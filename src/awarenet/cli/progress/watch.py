@@ -43,7 +43,7 @@ class Watch:
             self._since = self.log.stat().st_mtime
             # In our process group, so that Ctrl-C, Ctrl-Z and a hang-up reach it and its jobs.
             snakemake = subprocess.Popen(command, cwd=folder, stdout=log, stderr=log)
-        signal.signal(signal.SIGTERM, lambda *_: snakemake.terminate())
+        signal.signal(signal.SIGTERM, lambda *_: self._wind_down(snakemake))
         try:
             self._follow(snakemake)
         except KeyboardInterrupt:
@@ -111,6 +111,10 @@ class Watch:
         fresh = [job for number, job in steps.failed.items() if number not in self._explained]
         self._explained = set(steps.failed)
         return [f"error: {explain(job, last_words(text_of(self.log)))}" for job in fresh]
+
+    def _wind_down(self, snakemake: subprocess.Popen[bytes]) -> None:
+        snakemake.terminate()
+        self._say(["Stopping once the running jobs have ended. SIGINT stops them at once."])
 
     def _interrupt(self, snakemake: subprocess.Popen[bytes]) -> None:
         """From here on, a further Ctrl-C is for Snakemake alone."""
