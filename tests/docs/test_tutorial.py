@@ -20,10 +20,10 @@ def follow_the_tutorial(folder, commands_in_place_of=None):
 
 def test_the_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names, (_, network, risk, events, _) = follow_the_tutorial(tmp_path)
+    names, (_, network, *_) = follow_the_tutorial(tmp_path)
     assert re.search(r"nodes +104", network)
-    assert risk.startswith("node,S,E,I,R\n")
-    assert events.startswith("time,node,from,to,by\n")
+    assert (tmp_path / "risk.csv").read_text().startswith("node,S,E,I,R\n")
+    assert (tmp_path / "events.csv").read_text().startswith("time,node,from,to,by\n")
 
     page = text_of(PAGE)
     rows = [
@@ -37,6 +37,8 @@ def test_the_tutorial(tmp_path, monkeypatch):
             )
             in page
         )
+    by_rate = names["points"].pivot(index="per_hour", columns="case", values="rho")
+    assert set(by_rate.idxmin(axis=1)) == {"targeted"}
     studied = names["points"].query("per_hour == 3").set_index("case")["rho"]
     assert dict(studied) == pytest.approx(
         {k: v["rho"] for k, v in names["sizes"].items()}, abs=0.03
