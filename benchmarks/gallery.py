@@ -59,9 +59,9 @@ AWARENESSES = Work(
 NEARBY = Work(
     "Local and contact awareness, to t = 3", "three_awarenesses", "local", _NEARBY, _until(3)
 )
-CASCADE = Work("Cascade, z = 3", "cascades", "section", {}, _TEN_SEEDS)
+CASCADE = Work("Cascade, mean degree 3", "cascades", "section", {}, _TEN_SEEDS)
 PERIOD = Work(
-    "Gamma period, σ = 2", "infectious_period", "many_seeds", {"sd": 2, "beta": 3.75}, _TEN_SEEDS
+    "Gamma period, sd 2", "infectious_period", "many_seeds", {"sd": 2, "beta": 3.75}, _TEN_SEEDS
 )
 LOCKDOWN = Work("Lockdown", "interventions", "lockdown", {"trigger": 0.15}, _TEN_SEEDS)
 VACCINATION = Work(
