@@ -219,3 +219,16 @@ def test_a_killed_rank_is_a_failure_too(tmp_path):
     output, code = finish(process)
     assert (code, output.count("error: simulate failed: ")) == (1, 1), output
     assert finish(start(project, "status"))[0].splitlines()[1].split()[1:] == ["0", "0", "0", "1"]
+
+
+@pytest.mark.slow
+def test_a_terminated_run_says_what_it_waits_for_and_can_still_be_interrupted(tmp_path):
+    project = Project(tmp_path, SMALL | {"networks": 4, "realizations": 100})
+    process = start(project, "run", "--cores", "2", fault="hang")
+    try:
+        hanging_rank(project, process)
+        process.terminate()
+        assert any("once the running jobs have ended" in line for line in process.stdout)
+    finally:
+        process.send_signal(signal.SIGINT)
+    assert finish(process)[1] == 130
