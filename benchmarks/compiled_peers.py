@@ -85,8 +85,8 @@ def next_net(effort: float, states: str = "SIR") -> Iterator[Row]:
         )
         return model, RunSettings(initial_count=size.seeds), [size.seeds, VARIANCE]
 
-    # On the larger network, the language's tables take as long to make as a usual turn lasts.
     name = f"{states} with a gamma period"
+    # On the larger network, the language's tables take as long to make as a usual turn lasts.
     return _races(name, "NEXT-Net", build, job, (0.3,), effort, long_turn=1)
 
 

@@ -5,6 +5,7 @@ import pytest
 from awarenet import Network
 from awarenet.batches.census import find_surplus
 from awarenet.batches.outdated import is_outdated
+from awarenet.models.compartments.tracked import Tracked
 from awarenet.plan.packing import plan_batches
 from awarenet.store.networks import read_graph, write_networks
 from awarenet.version import OUTCOME_VERSIONS
@@ -88,3 +89,10 @@ def test_a_table_is_held_to_the_version_of_its_own_kernel(model, own, other, tmp
     assert today["kernel"] == OUTCOME_VERSIONS[own]
     assert not is_outdated(today)
     assert is_outdated(today | {"kernel": OUTCOME_VERSIONS[other]})
+
+
+def test_a_model_that_a_search_derived_may_be_of_the_language(tmp_path):
+    model = {"name": "sirs", "waning": 1}
+    today = description_of(tmp_path, SMALL | {"model": model, "sweep": {"beta": [0.3]}})
+    derived = today["model"] | {"name": Tracked.name}
+    assert not is_outdated(today | {"model": derived, "kernel": OUTCOME_VERSIONS["language"]})

@@ -24,8 +24,9 @@ _FIRST_VERSIONS = {
 def is_outdated(description: Mapping[str, Any]) -> bool:
     made_with = _FIRST_VERSIONS | description.get("versions", {})
     own = _kernel_today(json.dumps([description["model"], description["run"]]))
-    # A generated network is plain. Any other may have what only the language's kernel can use.
-    other = None if "kind" in description["network"] else "language"
+    # A generated network is plain. Any other may have what only the language's kernel can use,
+    # and so may a model that a search has derived, whose kernel is not known here.
+    other = None if own and "kind" in description["network"] else "language"
     kernels = [OUTCOME_VERSIONS[name] for name in (own, other) if name]
     return description.get("kernel") not in kernels or any(
         made_with[part] != OUTCOME_VERSIONS[part] for part in parts_used(description)
