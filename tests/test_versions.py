@@ -106,9 +106,14 @@ OUTCOMES = {
         for model, *names in [
             (RSIS, "gdmp", "non_backtracking"),
             (RSEIR, "branching"),
-            (SAUIS, "mean_field", "individual"),
-            (SAUIR, "cavity", "non_backtracking"),
+            (SAUIS, "mean_field"),
+            (SAUIR, "cavity"),
         ]
+    ],
+    "derived theory": lambda _: [
+        an.theory_thresholds(SAUIS, NETWORK)["individual"],
+        an.theory_thresholds(SAUIR, NETWORK)["non_backtracking"],
+        an.theory_steady_state(SAUIS, NETWORK).mean(),
     ],
 }
 
@@ -122,7 +127,8 @@ GOLDEN = {
     ("generators", "afd9748650ad"): "f33c2cf72eca",
     ("awareness", "48c5e5aeded7"): "0419336e9a4f",
     ("node values", "368c74d638c6"): "646d3218fb3d",
-    ("theory", "14a35665def3"): "7bbca895c73e",
+    ("theory", "14a35665def3"): "9343c11d22f8",
+    ("derived theory", "derived-1"): "1fbcb3acb1a4",
 }
 
 

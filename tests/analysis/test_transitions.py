@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import awarenet as an
+from awarenet.batches import work
 from awarenet.displays.keys import Selection
 from awarenet.figures.render import render_all
 from tests.workflow.project import Project
@@ -47,6 +48,14 @@ def test_a_threshold_that_does_not_apply_is_flagged_and_the_curve_stands(tmp_pat
     assert an.load(folder).thresholds["status"].tolist() == ["does not apply"]
     assert an.load(folder).theory["rho"][0] == pytest.approx(0.5)
     assert "needs no infected node" in caplog.text
+
+
+def test_a_remark_of_a_theory_is_made_once_and_names_its_point(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr(work, "_SAID", set())
+    keys = {"sweep": {"network.nodes": [30, 40], "beta": [0.5]}, "theory": "non_backtracking"}
+    analysed(tmp_path, model={"name": "sir"}, network=RING, realizations=2, **keys)
+    (remark,) = (text for text in caplog.messages if "epidemics occur at no beta" in text)
+    assert "first met at mu = 1.0, network.kind = lattice, network.nodes = 30" in remark
 
 
 def test_scaling_lengthens_its_runs_and_adds_a_row_at_infinite_size(tmp_path):

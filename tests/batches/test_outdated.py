@@ -91,8 +91,21 @@ def test_a_table_is_held_to_the_version_of_its_own_kernel(model, own, other, tmp
     assert is_outdated(today | {"kernel": OUTCOME_VERSIONS[other]})
 
 
-def test_a_model_that_a_search_derived_may_be_of_the_language(tmp_path):
+@pytest.mark.parametrize("kernel", ["compartments", "sir", "language"])
+def test_a_model_that_a_search_derived_may_be_of_any_kernel_for_tables(kernel, tmp_path):
     model = {"name": "sirs", "waning": 1}
     today = description_of(tmp_path, SMALL | {"model": model, "sweep": {"beta": [0.3]}})
-    derived = today["model"] | {"name": Tracked.name}
-    assert not is_outdated(today | {"model": derived, "kernel": OUTCOME_VERSIONS["language"]})
+    derived = today | {"model": today["model"] | {"name": Tracked.name}}
+    assert not is_outdated(derived | {"kernel": OUTCOME_VERSIONS[kernel]})
+    assert is_outdated(derived | {"kernel": "earlier"})
+
+
+def test_a_new_version_of_the_derived_theories_spares_those_of_the_papers(tmp_path, monkeypatch):
+    theories = {"theory": ["cavity", "non_backtracking"], "theory_points": 2}
+    keys = {"model": {"name": "sir"}, "network": SMALL["network"], "sweep": {"beta": [0.3]}}
+    project = Project(tmp_path, keys | theories | {"networks": 1, "realizations": 2})
+    project.analyse()
+    monkeypatch.setitem(OUTCOME_VERSIONS, "derived theory", "later")
+    project.analyse()
+    surplus = pruned(project)
+    assert (surplus.cells, surplus.older_cells) == (0, 1)

@@ -10,6 +10,7 @@ from awarenet.models.compartments.model import CompartmentModel
 from awarenet.models.registry import MODELS
 from awarenet.models.settings import RunSettings
 from awarenet.support.errors import AwarenetError
+from awarenet.theory.registry import versioned_as
 from awarenet.version import OUTCOME_VERSIONS
 
 # Those of release 0.1.0, which hold for any cell whose description names no others.
@@ -23,13 +24,11 @@ _FIRST_VERSIONS = {
 
 def is_outdated(description: Mapping[str, Any]) -> bool:
     made_with = _FIRST_VERSIONS | description.get("versions", {})
-    own = _kernel_today(json.dumps([description["model"], description["run"]]))
-    # A generated network is plain. Any other may have what only the language's kernel can use,
-    # and so may a model that a search has derived, whose kernel is not known here.
-    other = None if own and "kind" in description["network"] else "language"
-    kernels = [OUTCOME_VERSIONS[name] for name in (own, other) if name]
-    return description.get("kernel") not in kernels or any(
-        made_with[part] != OUTCOME_VERSIONS[part] for part in parts_used(description)
+    own = _kernels_today(json.dumps([description["model"], description["run"]]))
+    # A generated network is plain. Any other may have what only the language's kernel can use.
+    kernels = own if "kind" in description["network"] else (*own, "language")
+    return description.get("kernel") not in (OUTCOME_VERSIONS[name] for name in kernels) or any(
+        made_with.get(part) != OUTCOME_VERSIONS[part] for part in parts_used(description)
     )
 
 
@@ -41,15 +40,17 @@ def parts_used(description: Mapping[str, Any]) -> list[str]:
     parts = ["generators"] if is_drawn else []
     if "awareness" in description:
         parts.append("node values" if "file" in description["awareness"] else "awareness")
-    return parts + (["theory"] if "theory" in description else [])
+    if "theory" in description:
+        parts.append(versioned_as(description["theory"], description["model"]["name"]))
+    return parts
 
 
 @lru_cache(maxsize=4096)  # a point has a cell for each of its networks
-def _kernel_today(model_and_run: str) -> str | None:
+def _kernels_today(model_and_run: str) -> tuple[str, ...]:
     keys, run = json.loads(model_and_run)
     if (kind := MODELS.get(keys.pop("name"))) is None:
-        return None
+        return "compartments", "sir", "language"  # a search derived it, and it may be of any
     if issubclass(kind, CompartmentModel):  # its kernel depends on its table
         with suppress(AwarenetError):
-            return kind(**keys).kernel_for(RunSettings.parse(run), True)
-    return kind.kernel
+            return (kind(**keys).kernel_for(RunSettings.parse(run), True),)
+    return (kind.kernel,)

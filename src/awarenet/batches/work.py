@@ -5,7 +5,7 @@ import math
 import time
 import warnings
 from collections.abc import Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,7 @@ from awarenet.version import OUTCOME_VERSIONS
 log = logging.getLogger(__name__)
 
 DECLINED = "does not apply"  # among a theory's outcomes
+_SAID: set[str] = set()
 
 
 class Need(NamedTuple):
@@ -44,7 +45,8 @@ class Need(NamedTuple):
 
     def key(self, paths: Paths) -> str:
         point = self.point
-        theory = self.theory and [self.theory, self.wants_curve, theory_version(), *self.along]
+        version = self.theory and theory_version(self.theory, point.model)
+        theory = self.theory and [self.theory, self.wants_curve, version, *self.along]
         what = [self.replica, theory, *([self.ramp, point.asked.model_dump()] if self.ramp else ())]
         if point.ensemble.is_generated:
             return digest([point.version, *what])
@@ -114,7 +116,7 @@ def _solved(need: Need, question: Question) -> Runs:
         is_curve = need.wants_curve and theory.curve
         answer = is_curve(question) if is_curve else {"threshold": theory.threshold(question)}
     for remark in remarks:
-        _say_once(str(remark.message))
+        _say_once(str(remark.message), need, question)
     outcomes = {name: np.atleast_1d(value)[-1:].astype(float) for name, value in answer.items()}
     if not (need.wants_curve and theory.is_derived(model)):
         return Runs(outcomes, np.zeros((5, 0, 0), np.int64))
@@ -123,9 +125,12 @@ def _solved(need: Need, question: Question) -> Runs:
     return Runs(outcomes, exact_sums(series[None]))
 
 
-@cache
-def _say_once(text: str) -> None:
-    log.warning("%s", text)
+def _say_once(text: str, need: Need, question: Question) -> None:
+    """A sweep may have hundreds of points with the same remark."""
+    if text not in _SAID:
+        _SAID.add(text)
+        searched = None if need.wants_curve else question.parameter
+        log.warning("%s. This was first met at %s", text, need.point.in_words(without=searched))
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,6 @@
 """A point: one model with all its parameters, on one ensemble of networks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -53,6 +53,14 @@ class Point:
             "run": self.settings.model_dump(exclude_defaults=True),
         }
 
+    def in_words(self, without: str | None = None) -> str:
+        """The numbers of the model and of the networks, under the names by which a sweep goes."""
+        about = self.description()
+        parts = {part: about[part] for part in ("network", "awareness") if part in about}
+        numbers = {k: v for k, v in self.model.numbers().items() if isinstance(v, int | float)}
+        numbers.pop("alpha" if self.awareness else "", None)
+        return ", ".join(f"{k} = {v}" for k, v in _flat(numbers | parts) if k != without)
+
     @cached_property
     def version(self) -> str:
         """A hash of all that decides the results here, the kernel's version included."""
@@ -95,6 +103,14 @@ class Point:
         work = *self.ensemble.size, self.settings
         usual = self.model.seconds(*work, critical) * (1.6 if self.awareness else 1)
         return usual + (0 if self.ensemble.is_generated else self.model.lingering_seconds(*work))
+
+
+def _flat(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in keys.items():
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
 
 
 def parse_model(

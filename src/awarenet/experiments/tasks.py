@@ -146,7 +146,8 @@ class TheoryTask:
         return min(distinct, THEORIES[self.theory].networks)
 
     def version(self) -> list[Any]:
-        asked = [self.theory, self.grid, theory_version(), *self.beyond_the_usual]
+        version = theory_version(self.theory, self.point.model)
+        asked = [self.theory, self.grid, version, *self.beyond_the_usual]
         return [self.point.version, self.replicas, *asked]
 
     @property

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from awarenet.models.base import Model, beyond_plain
 from awarenet.models.compartments.model import CompartmentModel
+from awarenet.models.registry import MODELS
 from awarenet.models.settings import RunSettings
 from awarenet.networks.multiplex import clock_of
 from awarenet.networks.network import Network
@@ -164,5 +165,12 @@ def theory_named(name: str, question: Question) -> Theory:
     return theory
 
 
-def theory_version() -> str:
-    return OUTCOME_VERSIONS["theory"]
+def versioned_as(theory: str, model_name: str) -> str:
+    """The entry of OUTCOME_VERSIONS under which the theory's answers for that model are stored."""
+    is_table = issubclass(MODELS.get(model_name, Model), CompartmentModel)
+    is_derived = is_table and theory in THEORIES and THEORIES[theory].objection
+    return "derived theory" if is_derived else "theory"
+
+
+def theory_version(theory: str, model: Model) -> str:
+    return OUTCOME_VERSIONS[versioned_as(theory, model.name)]
