@@ -291,7 +291,7 @@ claims:
     read: by eye
   first_boundary_at_crossing:
     part_of: first_boundary
-    part: the boundary, against our own crossing
+    part: the boundary, beside our own crossing
     measure: {<<: *first_boundary, experiment: threshold_slope, theory: null}
     around: *alpha_crossing
     read: by eye

@@ -223,7 +223,7 @@ claims:
       of the printed equations that we tried agrees. Averaging over the neighbours' states, and letting
       a node reinfect the one that infected it, brings the theory to the simulation: see the reading
       named averaged.
-    part: the worst of α up to 0.5
+    part: for α up to 0.5
     calibrated: &which_count the number of neighbours that enters the theory's infection rate
     measure: &agreement
       kind: gap
@@ -235,12 +235,12 @@ claims:
     expect: same
   gdmp_strong_awareness:
     part_of: gdmp_weak_awareness
-    part: the worst of α from 0.6
+    part: for α from 0.6
     measure: {<<: *agreement, where: {alpha: {from: 0.6, to: 0.9}}}
     expect: same
   gdmp_on_other_networks:
     part_of: gdmp_weak_awareness
-    part: the worst of the four networks
+    part: on the four networks
     measure: {<<: *agreement, experiment: topology, where: {}}
     expect: same
   gdmp_order:

@@ -119,6 +119,7 @@ def test_a_band_fits_how_the_claim_is_stated(tmp_path, keys, expected):
     claim = {"says": "So.", "measure": GROWS["measure"] | {"kind": "peak"}} | keys
     row = judged(tmp_path, {"a": claim})["a"].lead
     assert (float(row["holds_from"]), float(row["holds_to"])) == pytest.approx(expected)
+    assert row["ours"].endswith("; the other point is at 0.02") == ("around" in keys)
 
 
 def test_an_inconclusive_claim_says_what_would_settle_it(tmp_path):

@@ -190,7 +190,7 @@ def predictions(name, selection, where):
                 yield at(case, values) / unit
 
 
-@pytest.mark.parametrize("name", GALLERY)
+@pytest.mark.parametrize("name", [*GALLERY, "abrupt"])
 @pytest.mark.parametrize(
     "scale",
     ["quick", *(pytest.param(scale, marks=pytest.mark.slow) for scale in ("smoke", "paper"))],

@@ -97,7 +97,8 @@ def _judged(results: Results, name: str) -> dict[str, Any]:
     except NoSuchRows as error:
         return row | {"note": str(error)}
     row |= {"measured": measured.value, "low": measured.low, "high": measured.high}
-    row |= {"ours": words.measured(claim.measure, measured)}
+    ours = words.measured(claim.measure, measured)
+    row |= {"ours": ours + (words.beside(expected) if claim.around else "")}
     if other := _other_parameters(study, claim.selections()):
         return row | {"note": other}
 

@@ -83,6 +83,12 @@ def measured(asked: Measure, found: Measured) -> str:
     return "; ".join([_measured(asked, found), *(text for text in remarks if remarks[text])])
 
 
+def beside(other: str | float) -> str:
+    """For a claim that two of our own points coincide."""
+    is_found = isinstance(other, float) and not math.isnan(other)
+    return f"; the other point is at {_short(float(other))}" if is_found else ""
+
+
 def _measured(asked: Measure, found: Measured) -> str:
     value, low, high = found.value, found.low, found.high
     if math.isnan(value):
