@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from awarenet.jit import rng
-from awarenet.jit.compiling import compiled, inlined
+from awarenet.jit.compiling import compiled, hot_loop, inlined
 from awarenet.jit.rng import i64
 from awarenet.models import journal
 from awarenet.models.base import Model
@@ -45,6 +45,13 @@ class Ending(NamedTuple):
     vital: States  # no node is in one of these states,
     enough: float  # or more than so many are in the prevalence,
     looks_after: float  # which is looked at after this time, and then at growing intervals
+
+
+@hot_loop
+def copy(source: Any, target: Any) -> None:
+    """As a function of its own, this loop is vectorised. Inside its callers it is not."""
+    for i in range(source.size):
+        target.flat[i] = source.flat[i]
 
 
 @compiled

@@ -9,7 +9,7 @@ from awarenet.jit.compiling import compiled, entry_point, hot_loop
 from awarenet.models.compartments.events import advance
 from awarenet.models.compartments.tables import Channels
 from awarenet.models.compartments.tickets import System, can_change, enlist, sweep
-from awarenet.models.drivers import Counts, Ending, Lengths, plain_runs, quasi_stationary_runs
+from awarenet.models.drivers import Counts, Ending, Lengths, copy, plain_runs, quasi_stationary_runs
 from awarenet.models.reference import by_address
 from awarenet.models.request import Floats, Request, States, begin
 
@@ -64,14 +64,21 @@ def _save(system: System, channels: Channels, history: History, slot: int) -> No
 
 @compiled
 def _restore(system: System, channels: Channels, history: History, slot: int) -> None:
-    for node in range(len(system.state)):
-        system.state[node] = history.states[slot, node]
+    """Far below the threshold this follows every few changes, so it must be quick."""
+    n, active = len(system.state), history.active[slot, : history.n_active[slot]]
+    # As in SIS: all are in a first state that holds no tickets, and only the active have left it.
+    is_blank = system.counts[0] == n and not channels.of_state[1]
+    if is_blank and history.counts[slot, 0] + len(active) == n:
+        for node in active:
+            system.state[node] = history.states[slot, node]
+    else:
+        copy(history.states[slot], system.state)
     for state in range(len(system.counts)):
         system.counts[state] = history.counts[slot, state]
     for channel in range(len(system.ends)):
         sweep(system, channels, channel)
-    for i in range(history.n_active[slot]):
-        enlist(system, channels, history.active[slot, i])
+    for node in active:
+        enlist(system, channels, node)
 
 
 _plain = plain_runs(_seed, advance, can_change)

@@ -9,7 +9,7 @@ from awarenet.jit.compiling import compiled, hot_loop, inlined
 from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import contacts, moves, rates, trees
 from awarenet.models.compartments.general.layout import NONE, Fault, Tables, World
-from awarenet.models.drivers import number_in
+from awarenet.models.drivers import copy, number_in
 from awarenet.models.request import States
 
 
@@ -31,7 +31,7 @@ def begin(tables: Tables, world: World) -> None:
     if not status.has_blank:
         rates.rate_all(tables, world)
         status.has_blank, status.is_blank_stale = 1, status.is_stale
-        moves.copy(world.rates, world.blank_rates)
+        copy(world.rates, world.blank_rates)
     status.is_stale, status.can_undo = status.is_blank_stale, 1 - (tables.has_waits & 1)
     contacts.begin(tables, world, world.timed)
 

@@ -13,10 +13,11 @@ from awarenet.jit.hardware import BITS, lowest_bit
 from awarenet.jit.rng import i64, u64
 from awarenet.models.compartments.general import moves, trees
 from awarenet.models.compartments.general.layout import History, Tables, World
-from awarenet.models.drivers import Step
-from awarenet.models.request import Request
+from awarenet.models.drivers import Step, copy
+from awarenet.models.request import Request, States
 
 _UNDO_UP_TO = 1 / 16  # of the nodes; for more, it is quicker to overwrite them all
+_STRETCH = 256  # nodes whose states are compared at once
 
 
 @hot_loop
@@ -29,12 +30,12 @@ def _clear(tables: Tables, world: World) -> None:
         world.state[:] = world.counts[:] = world.trail[:] = 0
         world.counts[0] = n
         world.soonest[:] = np.inf
-        moves.copy(tables.first_tallies, world.tallies)
-        moves.copy(tables.first_rows, world.rows)
-        moves.copy(world.blank_rates, world.rates)
+        copy(tables.first_tallies, world.tallies)
+        copy(tables.first_rows, world.rows)
+        copy(world.blank_rates, world.rates)
     status.now, status.misses, status.idle_moves, status.is_stale = 0.0, 0, 0, 0
     world.is_made[:] = 0
-    moves.copy(tables.first_memory, world.memory)
+    copy(tables.first_memory, world.memory)
 
 
 @compiled
@@ -130,18 +131,34 @@ def starting(begin: Step, move: Step, settle: Step) -> Step:
 
 @hot_loop
 def save(world: World, tables: Tables, history: History, slot: int) -> None:
-    moves.copy(world.state, history.states[slot])
+    copy(world.state, history.states[slot])
     waits, now = history.waits[slot], _time(tables, world)
     for i in range(waits.size):
         waits.flat[i] = world.due.flat[i] - now
 
 
+@hot_loop
+def _next_difference(state: States, stored: States, start: int) -> int:
+    """From that node on, or the number of nodes. Far below the threshold there are very few."""
+    for first in range(start, len(state), _STRETCH):
+        ours, theirs = state[first : first + _STRETCH], stored[first : first + _STRETCH]
+        unlike = np.uint8(0)
+        for i in range(len(ours)):
+            unlike = np.uint8(unlike | (ours[i] ^ theirs[i]))
+        for i in range(len(ours) if unlike else 0):
+            if ours[i] != theirs[i]:
+                return first + i
+    return len(state)
+
+
 def restoring(move: Step, settle: Step) -> Step:
     @inlined
     def restore(world: World, tables: Tables, history: History, slot: int) -> None:
-        for node in range(u64(len(world.state))):
-            if world.state[node] != history.states[slot, node]:
-                move(tables, world, node, i64(history.states[slot, node]))
+        stored, n = history.states[slot], len(world.state)
+        node = _next_difference(world.state, stored, i64(0))
+        while node < n:
+            move(tables, world, u64(node), i64(stored[node]))
+            node = _next_difference(world.state, stored, node + 1)
         _resume_waits(tables, world, history.waits[slot])
         settle(tables, world)
 

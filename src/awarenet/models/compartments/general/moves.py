@@ -19,12 +19,6 @@ from awarenet.models.settings import LONGEST
 _MOVES_PER_CHANGE = 64
 
 
-@hot_loop
-def copy(source: Any, target: Any) -> None:
-    for i in range(source.size):
-        target.flat[i] = source.flat[i]
-
-
 @compiled
 def reached(world: World, until: float, ahead: float) -> float:
     """The driver's time. The world's clock is `ahead` of it, as no tick of a run resets that."""
