@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, TransformedBbox
 
-from awarenet.figures.style import MAP_COLOURS
+from awarenet.figures.style import MAP_COLOURS, STYLE
 
 Legend = dict[str, Any]  # each label with its handle
 
@@ -117,7 +117,11 @@ def draw_map(axes: Axes, rows: pd.DataFrame, x: str, y: str, label: str, log: st
         rasterized=True,
         **limits,
     )
-    axes.figure.colorbar(tiles, ax=axes, label=label, pad=0.03, use_gridspec=False)
+    bar = axes.figure.colorbar(tiles, ax=axes, pad=0.03, use_gridspec=False)
+    if label.startswith("$"):  # at the side, a symbol would stand next to that of the next panel
+        bar.ax.set_title(label, size=STYLE["axes.labelsize"])
+    else:
+        bar.set_label(label)
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
     capped = rows[rows["capped"] > 0] if "capped" in rows else rows[:0]
     if capped.empty:

@@ -35,7 +35,7 @@ def check_animation(path: Path | None) -> None:
 def _colours(states: Sequence[str], infected: Collection[str]) -> Any:
     """Warm ones for the infected, and cool ones for the rest."""
     spare = list(matplotlib.colormaps["tab20b"](np.arange(0, 32, 2) * 7 % 20))
-    warm, cool = [COLOURS[i] for i in (1, 4, 3)], [COLOURS[i] for i in (0, 2, 5, 6)]
+    warm, cool = [COLOURS[i] for i in (1, 3, 4)], [COLOURS[i] for i in (0, 2, 5, 6)]
     others = [((warm if s in infected else cool) or spare).pop(0) for s in states[1:]]
     return to_rgba_array([_FIRST_STATE, *others])
 
