@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import awarenet as an
+from awarenet.models.compartments.general.lifetime import _next_difference
 from tests.verification.chains import quasi_stationary, shares
 from tests.verification.comparisons import LEVEL, has_quasi_stationary_mean, same_mean
 from tests.verification.equations import asymptomatic, continuous
@@ -100,3 +101,11 @@ def test_degenerate_processes_end_at_their_only_surviving_state(model, network, 
 def test_models_without_such_a_state_are_refused(model, message):
     with pytest.raises(an.AwarenetError, match=message):
         an.simulate(model, KITE, quasi_stationary=True)
+
+
+def test_restoring_finds_every_node_that_differs_on_either_side_of_a_stretch():
+    state, stored, found = np.zeros(1000, np.uint8), np.zeros(1000, np.uint8), [-1]
+    stored[differing := [0, 1, 257, 258, 514, 999]] = 2
+    while (node := _next_difference(state, stored, found[-1] + 1)) < 1000:
+        found.append(node)
+    assert found[1:] == differing

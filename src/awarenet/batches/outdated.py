@@ -27,7 +27,7 @@ def is_outdated(description: Mapping[str, Any]) -> bool:
     own = _kernels_today(json.dumps([description["model"], description["run"]]))
     # A generated network is plain. Any other may have what only the language's kernel can use.
     kernels = own if "kind" in description["network"] else (*own, "language")
-    return description.get("kernel") not in (OUTCOME_VERSIONS[name] for name in kernels) or any(
+    return description.get("kernel") not in [OUTCOME_VERSIONS[name] for name in kernels] or any(
         made_with.get(part) != OUTCOME_VERSIONS[part] for part in parts_used(description)
     )
 
