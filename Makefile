@@ -46,7 +46,7 @@ format: $(READY)
 reference: $(READY)
 	$(BIN)/python scripts/reference.py docs/reference.md
 
-# Rewrites the verdicts in the manual. It needs the real networks, and about two hours on two cores.
+# Rewrites the verdicts in the manual. It needs the real networks, and about three hours on two cores.
 verdicts: $(READY)
 	$(BIN)/awarenet run --config scale=full readings=true $(ARGS)
 	$(BIN)/python scripts/verdicts.py results/full/claims.csv README.md docs/replication.md
