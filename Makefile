@@ -47,6 +47,7 @@ reference: $(READY)
 	$(BIN)/python scripts/reference.py docs/reference.md
 
 # Rewrites the verdicts in the manual. It needs the real networks, and about three hours on two cores.
+# ARGS continues the --config, as in ARGS="network_dir=DIR".
 verdicts: $(READY)
 	$(BIN)/awarenet run --config scale=full readings=true $(ARGS)
 	$(BIN)/python scripts/verdicts.py results/full/claims.csv README.md docs/replication.md

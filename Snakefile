@@ -4,6 +4,7 @@ import sys
 
 from snakemake.utils import min_version
 
+from awarenet.cluster.command_line import refuse_dropped_config
 from awarenet.cluster.executor import take_over_slurm
 from awarenet.cluster.requests import Requests, asking
 from awarenet.cluster.site import (
@@ -17,6 +18,7 @@ from awarenet.report.summary import closing_lines
 from awarenet.study.config import NAME_PATTERN
 
 min_version("9.27")
+refuse_dropped_config(sys.argv[1:])
 take_over_slurm()
 keep_one_timer()
 
