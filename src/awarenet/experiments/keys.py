@@ -49,7 +49,7 @@ class Layer(Spec):
                 new = overridden(old, new)
             merged[key] = new
 
-        fixed = {key for name in SECTIONS for key in _dotted(name, getattr(upper, name) or {})}
+        fixed = {k for name in SECTIONS for k, _ in dotted(getattr(upper, name) or {}, f"{name}.")}
         if isinstance(parameters := upper.model.get("parameters"), dict):
             fixed |= {f"model.{key}" for key in parameters}
         is_cleared = "sweep" in upper.model_fields_set and not upper.sweep
@@ -68,11 +68,12 @@ def overridden(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def _dotted(name: str, value: Any) -> Iterator[str]:
-    """The names under which the keys within it could be swept."""
-    for key, inner in value.items() if isinstance(value, dict) else ():
-        yield f"{name}.{key}"
-        yield from _dotted(f"{name}.{key}", inner)
+def dotted(keys: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Every key at every depth with its value, under the name by which it could be swept."""
+    for key, value in keys.items():
+        yield f"{prefix}{key}", value
+        if isinstance(value, dict):
+            yield from dotted(value, f"{prefix}{key}.")
 
 
 class ExperimentKeys(Layer):

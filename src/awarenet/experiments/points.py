@@ -1,12 +1,13 @@
 """A point: one model with all its parameters, on one ensemble of networks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from awarenet.experiments.ensembles import Awareness, Ensemble, describe, version
+from awarenet.experiments.keys import dotted
 from awarenet.experiments.sources import find_file
 from awarenet.experiments.user_rule import UserRule, rule_version
 from awarenet.models.base import Model
@@ -59,7 +60,8 @@ class Point:
         parts = {part: about[part] for part in ("network", "awareness") if part in about}
         numbers = {k: v for k, v in self.model.numbers().items() if isinstance(v, int | float)}
         numbers.pop("alpha" if self.awareness else "", None)
-        return ", ".join(f"{k} = {v}" for k, v in _flat(numbers | parts) if k != without)
+        named = dotted(numbers | parts)
+        return ", ".join(f"{k} = {v}" for k, v in named if k != without and not isinstance(v, dict))
 
     @cached_property
     def version(self) -> str:
@@ -103,14 +105,6 @@ class Point:
         work = *self.ensemble.size, self.settings
         usual = self.model.seconds(*work, critical) * (1.6 if self.awareness else 1)
         return usual + (0 if self.ensemble.is_generated else self.model.lingering_seconds(*work))
-
-
-def _flat(keys: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in keys.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
 
 
 def parse_model(

@@ -39,8 +39,9 @@ class Theory(NamedTuple):
     def seconds(self, n_edges: float, is_curve_point: bool = False) -> float:
         return self.seconds_per_edge * n_edges / (4 if is_curve_point else 1)
 
-    def is_derived(self, model: Model) -> bool:
-        return self.objection is not None and isinstance(model, CompartmentModel)
+    def is_derived(self, model: Model | type[Model]) -> bool:
+        kind = model if isinstance(model, type) else type(model)
+        return self.objection is not None and issubclass(kind, CompartmentModel)
 
     def columns_for(self, model: Model) -> tuple[str, ...]:
         """A derived curve has the model's own, and follows them in time too."""
@@ -167,8 +168,7 @@ def theory_named(name: str, question: Question) -> Theory:
 
 def versioned_as(theory: str, model_name: str) -> str:
     """The entry of OUTCOME_VERSIONS under which the theory's answers for that model are stored."""
-    is_table = issubclass(MODELS.get(model_name, Model), CompartmentModel)
-    is_derived = is_table and theory in THEORIES and THEORIES[theory].objection
+    is_derived = theory in THEORIES and THEORIES[theory].is_derived(MODELS.get(model_name, Model))
     return "derived theory" if is_derived else "theory"
 
 
