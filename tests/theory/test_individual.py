@@ -327,3 +327,13 @@ def test_a_long_course_keeps_no_arrays_for_the_garbage_collector():
         assert not any(vars(kept) for kept in gc.get_objects() if type(kept) is RK45)
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("time", ["continuous", "steps"])
+def test_a_far_off_time_is_reached_after_many_near_ones(time, monkeypatch):
+    monkeypatch.setattr("awarenet.theory.tables.motion._MOST_EVALUATIONS", 5000)
+    model = edited(table("SI", "I", ("SI", 0.4, "I"), ("IS", 0.3)), time=time)
+    alone = an.theory_series(model, RING, [1e9])["rho"].iloc[-1]
+    assert 0.5 < alone < 1
+    after = an.theory_series(model, RING, [*range(80), 1e9])["rho"].iloc[-1]
+    assert after == pytest.approx(alone, abs=1e-7)

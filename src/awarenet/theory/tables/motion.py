@@ -23,7 +23,7 @@ class Motion:
         """If `any_way` to the end will do, it goes by steps that unequal rates do not slow down."""
         self.relaxes = any_way and field.is_recurrent
         self.field, self.time, self.evaluations, self._last_leap = field, 0.0, 0, 0
-        self._strides = 0
+        self._strides = 0  # those made, as a leg may end early
         self._stride: float | None = None
         self.chances = field.chain.entering(start, field.n_nodes)
         self.pending = list(field.model.changes)
@@ -96,9 +96,9 @@ class Motion:
         """Whether it made them all. It stops at the `end`, and where a condition first holds."""
         from scipy.integrate import RK45
 
-        self._strides += strides
         if self.field.model.in_steps or self.relaxes:
             for _ in range(strides):
+                self._strides += 1
                 self.chances, self.time = self._advance(self.chances), self.time + 1
                 if self.time >= end or any(self._triggered(self.chances)):
                     return False
@@ -122,6 +122,7 @@ class Motion:
 
     def _follow(self, solver: Any, strides: int) -> bool:
         for _ in range(strides):
+            self._strides += 1
             if failure := solver.step():
                 raise Inapplicable(f"its equations fail at time {self.time:.3g}: {failure}")
             self.time, self.chances = solver.t, solver.y.reshape(self.chances.shape)

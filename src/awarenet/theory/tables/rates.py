@@ -100,7 +100,7 @@ class MeanRate:
         else:
             each = self._plain_tries(shares)
             if not (self.model.in_steps or np.isnan(each.sum())):  # as below, but quicker
-                return arcs.matrix(each) @ (by @ chances)
+                return self._keeping("matrix", lambda: arcs.matrix(each)) @ (by @ chances)
             tries = _weighted((by @ chances)[arcs.sources], each)
         if not self.model.in_steps:
             return arcs.total(tries)
