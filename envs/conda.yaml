@@ -1,6 +1,6 @@
 # For clusters that use conda; see docs/cluster.md.
 name: awarenet
-channels: [conda-forge, bioconda, nodefaults]
+channels: [conda-forge, nodefaults]
 dependencies:
   - python >=3.11
   - pip
@@ -12,11 +12,14 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - pandas >=2.2
+  - pillow >=10
+  - psutil >=5.9
   - pydantic >=2.9
   - python-igraph >=1.0
   - ruamel.yaml >=0.18
   - scipy >=1.14
-  - snakemake-minimal >=9.27,<10
-  - snakemake-executor-plugin-slurm >=2.8,<2.9
   - tqdm >=4.66
   - typer >=0.16
+  - pip: # conda-forge does not have these
+      - snakemake>=9.27,<10
+      - snakemake-executor-plugin-slurm>=2.8,<2.9
