@@ -6,6 +6,7 @@ The truth comes from a fixed grid with far more runs than any search, and from a
 """
 
 import sys
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +23,8 @@ from awarenet.simulation.statistics import STATISTICS, jackknife, tally
 
 NETWORKS_PER_SEARCH = 10
 TRUTH_SEED = 2**40  # beyond those of the searches
-# In ln β, each way. A cubic misplaces a peak by the span's fourth power, so for peaks these are
-# about half of a search's.
+# In the logarithm, each way. A cubic misplaces a peak by the span's fourth power, so for peaks
+# these are about half of a search's.
 REFERENCE_SPAN = {"outbreak": 0.02, "variability": 0.15, "susceptibility": 0.09}
 
 
@@ -32,11 +33,13 @@ class Case(NamedTuple):
     nodes: int
     start: dict
     is_ensemble: bool
-    is_regular: bool = False
+    degree: int | None = None  # of a regular network
+    asks: Mapping = {}  # what the search is given
+    span: float | None = None  # in place of REFERENCE_SPAN
 
     def network(self, seed):
-        if self.is_regular:
-            return an.random_regular(self.nodes, 6, seed=seed)
+        if self.degree:
+            return an.random_regular(self.nodes, self.degree, seed=seed)
         return an.scale_free(self.nodes, 2.4, 6, seed=seed)
 
     def networks(self, seed, count=NETWORKS_PER_SEARCH):
@@ -45,12 +48,13 @@ class Case(NamedTuple):
         return [self.network(seed * 10_000 + i) for i in range(count)]
 
     def plan(self):
-        plan, _, settings = Search().complete(self.model, RunSettings(**self.start))
+        plan, _, settings = Search(**self.asks).complete(self.model, RunSettings(**self.start))
         return plan, self.model.complete(settings)
 
-    def tally(self, beta, networks, runs, seed):
+    def tally(self, value, networks, runs, seed):
         """`runs` in all, shared among the networks."""
-        model, settings = self.model.replace(beta=float(beta)), self.plan()[1]
+        plan, settings = self.plan()
+        model = self.model.replace(**{plan.parameter: float(value)})
         each = range(-(-runs // len(networks)))
         return tally([realize(model, net, settings, seed, each).outcomes for net in networks], 0.5)
 
@@ -78,13 +82,35 @@ _SAIS = an.Compartments(
         {"from": "I", "to": "S", "rate": 1},
     ],
 )
-CASES["susceptibility-alert"] = Case(_SAIS, 1_000, {}, is_ensemble=False, is_regular=True)
+CASES["susceptibility-alert"] = Case(_SAIS, 1_000, {}, is_ensemble=False, degree=6)
+# The share of outbreaks rises gently in these, over a wide window.
+_GENTLE = {
+    "sir": (an.SIR(beta=0.5), 600, 4, {"estimator": "outbreak"}, 0.06),
+    "ending": (
+        an.RSIS(beta=0.0435, alpha=0.5),
+        300,
+        None,
+        {"parameter": "alpha", "high": 0.5},
+        0.2,
+    ),
+    "returning": (
+        an.RSIS(beta=0.0435, alpha=0.5),
+        300,
+        None,
+        {"parameter": "alpha", "low": 0.5},
+        0.02,
+    ),
+}
+CASES |= {
+    f"outbreak-{name}": Case(model, nodes, {}, False, *details)
+    for name, (model, nodes, *details) in _GENTLE.items()
+}
 
 
 def search(case, seed):
     networks = case.networks(seed)
     if not case.is_ensemble:
-        return an.threshold(case.model, networks[0], seed=seed, **case.start)
+        return an.threshold(case.model, networks[0], seed=seed, **case.start, **case.asks)
     plan, settings = case.plan()
     pilot, full = (
         plan.runs(Effort.PILOT, settings, case.nodes),
@@ -108,7 +134,7 @@ def truth(case, near, effort):
     """The threshold and its standard error, from `effort` times a search's networks and runs."""
     plan, settings = case.plan()
     is_step = plan.estimator == "outbreak"
-    x = np.linspace(-1, 1, 9) * REFERENCE_SPAN[plan.estimator]
+    x = np.linspace(-1, 1, 9) * (case.span or REFERENCE_SPAN[plan.estimator])
     networks = case.networks(TRUTH_SEED, NETWORKS_PER_SEARCH * effort)
     runs = effort * plan.runs(Effort.FULL, settings, case.nodes)
     tallies = np.array([case.tally(near * np.exp(dx), networks, runs, TRUTH_SEED) for dx in x])

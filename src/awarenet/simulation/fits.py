@@ -21,6 +21,7 @@ Status = Literal["found", "below range", "above range", "none"]
 
 _CLEAR_FALL = 3  # standard errors; a search looks several times, so two would pass too much noise
 WIDE_STEP = 0.3  # of its window, in the logarithm
+_GENTLE_STEP = 0.1  # likewise; beyond it, a bend that the runs cannot show may still matter
 _MANY_RUNS = 100  # per point, to fit a bend
 _WEIGHT_POWER = 6  # a point at 70 % of the peak's height counts about an eighth
 
@@ -51,6 +52,11 @@ def fit(estimator: Estimator, values: Floats, tallies: Floats, limits: tuple[flo
         if estimator == "outbreak" and ((shares > 0) & (shares < 1)).sum() < 2:
             # A step sharper than the window's spacing can lie anywhere between two points.
             low, high = min(low, values[shares < 0.5].max()), max(high, values[shares > 0.5].min())
+        elif estimator == "outbreak" and np.ptp(x) > _GENTLE_STEP and _can_bend(total):
+            plausible = [low, high, *np.exp(_not_unlike_half(x, tallies))]
+            low, high = min(plausible), max(plausible)
+            if log.margin > 0:  # claims take their errors from the deviations
+                log = log._replace(deviations=log.deviations * np.log(high / low) / 2 / log.margin)
         # A curve that only levels off towards the range's end has not shown a peak.
         if estimator == "outbreak" or not (high >= limits[1] == values[-1]):
             interval = float(low), float(high)
@@ -118,12 +124,30 @@ def _half_point(estimator: Estimator, x: Floats, totals: Floats) -> Floats:
     """Across a wide window a step is seldom symmetric, so the curve may bend if runs are many."""
     a, b = _logistic(x, totals)[0].T
     place = -a / np.maximum(b, 1e-9)
-    shares = outbreak_share(totals[0])
-    n_between = ((shares > 0.05) & (shares < 0.95)).sum()
-    if np.ptp(x) > WIDE_STEP and totals[0, :, COUNT].min() >= _MANY_RUNS and n_between > 3:
+    if np.ptp(x) > WIDE_STEP and totals[0, :, COUNT].min() >= _MANY_RUNS and _can_bend(totals[0]):
         a, b, c = _logistic(x, totals, degree=2)[0].T
         place = -2 * a / np.maximum(b + np.sqrt(np.maximum(b**2 - 4 * a * c, 0)), 1e-9)
     return np.clip(x.mean() + np.ptp(x) * place, x[0], x[-1])
+
+
+def _can_bend(total: Floats) -> bool:
+    shares = outbreak_share(total)
+    return bool(((shares > 0.05) & (shares < 0.95)).sum() > 3)
+
+
+def _not_unlike_half(x: Floats, tallies: Floats) -> Floats:
+    """The x at which a bent curve's share is one half within its error, as in Fieller's interval.
+
+    On a gentle step the slope and the bend are uncertain, and the crossing's own error omits that.
+    Such stretches count if they reach into the window, and up to a quarter of its width beyond it.
+    """
+    places = np.linspace(x[0] - np.ptp(x) / 4, x[-1] + np.ptp(x) / 4, 601)
+    powers = np.vander((places - x.mean()) / np.ptp(x), 3, increasing=True).T
+    odds = jackknife(lambda totals: _logistic(x, totals, 2)[0] @ powers, tallies.swapaxes(0, 1))
+    is_half = np.abs(odds.value) <= odds.margin
+    stretch = np.cumsum(~is_half)
+    inside = stretch[is_half & (x[0] <= places) & (places <= x[-1])]
+    return places[is_half & np.isin(stretch, inside)]
 
 
 def _logistic(x: Floats, totals: Floats, degree: int = 1) -> tuple[Floats, Floats, Floats]:
