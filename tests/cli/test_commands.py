@@ -50,6 +50,12 @@ def test_network_keeps_weights_and_direction_when_asked(command, tmp_path):
     assert "--directed: it is for a file" in str(command(f"network {GENERATED} --directed"))
 
 
+def test_notes_name_the_file_that_was_read_and_not_the_yaml(command, tmp_path):
+    (tmp_path / "a.csv").write_text("Source,Target\na,b\nb,c\nd,d\n")
+    (tmp_path / "a.yaml").write_text("network: {file: a.csv}\n")
+    assert command("network a.yaml")[1] == command("network a.csv")[1] != ""
+
+
 def test_a_yaml_file_gives_a_command_layers(command, tmp_path):
     (tmp_path / "a.yaml").write_text(
         "network:\n  layers:\n    contact: {kind: random_regular, nodes: 20, degree: 3}\n"

@@ -139,11 +139,11 @@ def load_network(text: str, seed: int, reading: Reading) -> Network:
             ensemble = _ensemble(text, seed)
             import_igraph_without_plotting()
             with explained(f"{text}: network"):
-                network = ensemble.build(0)
+                network, origin = ensemble.build(0), ensemble.origin or text
         else:
-            network = reading.read(text)
+            network, origin = reading.read(text), text
     for note in network.notes:
-        say(f"{text}: {note}")
+        say(f"{origin}: {note}")
     return network
 
 

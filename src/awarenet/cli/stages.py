@@ -16,7 +16,6 @@ from awarenet.cli.startup import (
     import_numba_without_blas,
     word_warnings_plainly,
 )
-from awarenet.experiments.ensembles import describe
 from awarenet.plan.paths import Paths
 from awarenet.study.config import Config
 from awarenet.study.loading import load_studies, study_named
@@ -50,11 +49,8 @@ def networks(paths: Paths, study_name: str, name: str) -> None:
         if ensemble.name == name:
             network = build_networks(paths, ensemble)
             if network.notes:
-                origin = describe(ensemble.source)
-                name = (
-                    origin.get("file") or origin.get("contacts") or origin.get("dataset", "layers")
-                )
-                log.warning("%s: %s; %s", name, network, "; ".join(network.notes))
+                origin = ensemble.origin or "layers"
+                log.warning("%s: %s; %s", origin, network, "; ".join(network.notes))
             return
     raise _changed(study)
 

@@ -126,6 +126,12 @@ class Ensemble:
         return digest([_file_version(self.source, _FIRST_READER), None], 16)
 
     @property
+    def origin(self) -> str | None:
+        """The one file or dataset that it is read from, which its notes speak of."""
+        about = describe(self.source)
+        return about.get("file") or about.get("contacts") or about.get("dataset")
+
+    @property
     def is_generated(self) -> bool:
         """Whether it reads no file, so that its keys alone say what it is."""
         return not _files_of(self.source)
