@@ -24,13 +24,14 @@ from awarenet.support.text import MAX_BYTES, decode, read_limited
 
 TABLE_FORMATS = ("edgelist", "bipartite", "adjlist", "sif", "adjacency", "incidence")
 
-_COMMENTS = rb"(?:\s*+[#%][^\n]*+)*+\s*+"
-_GML_KEYS = rb'(?:(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)' + _COMMENTS + rb")*+"
+# Groups are made atomic by (?>…), as Python before 3.11.5 gets a possessive group wrong.
+_COMMENTS = rb"(?>(?:\s*+[#%][^\n]*+)*)\s*+"
+_GML_KEYS = rb'(?>(?:(?!graph\b)\w++\s++(?:"[^"]*+"|[\d.]++)' + _COMMENTS + rb")*)"
 # Each format's signature and reader.
 _NAMED: dict[str, tuple[bytes, Callable[[bytes, Keep], Parsed]]] = {
     "matrixmarket": (rb"\s*%+\s*MatrixMarket", read_matrix_market),
     "gml": (_COMMENTS + _GML_KEYS + rb"graph\s*\[", igraph_formats.read_gml),
-    "gexf": (rb"\s*(?:<[?!][^>]*+>\s*+)*+<(\w+:)?gexf", partial(read_xml, "GEXF")),
+    "gexf": (rb"\s*(?>(?:<[?!][^>]*+>\s*+)*)<(\w+:)?gexf", partial(read_xml, "GEXF")),
     "graphml": (rb"\s*<(\?xml|!--|!DOCTYPE|graphml|html)", partial(read_xml, "GraphML")),
     "json": (rb'\s*(\{\s*"|\[\s*[\[{])', text_formats.read_json),
     "pajek": (rb"(?:.*+\n)*?[ \t]*+\*(network|vertices)\b", igraph_formats.read_pajek),
@@ -41,9 +42,9 @@ _NAMED: dict[str, tuple[bytes, Callable[[bytes, Keep], Parsed]]] = {
 }
 _UNREAD = {
     "Graphviz DOT": rb"\s*(/\*[^*]*+\*/\s*)?(strict\s+)?(di)?graph\b[^\n{]*+\s*\{",
-    "DIMACS": rb"(c\b[^\n]*+\s++)*+p +[a-z]+ +\d+ +\d+\s",
+    "DIMACS": rb"(?>(?:c\b[^\n]*+\s++)*)p +[a-z]+ +\d+ +\d+\s",
     "LEDA": _COMMENTS + rb"LEDA\.GRAPH",
-    "networkx's multiline adjacency list": _COMMENTS + rb"(\S++ 0\n)*+\S++ \d++\n\S++ \{['}]",
+    "networkx's multiline adjacency list": _COMMENTS + rb"(?>(?:\S++ 0\n)*)\S++ \d++\n\S++ \{['}]",
     "NetDraw's VNA": rb"\s*\*(node|tie) data",
     "a Git LFS pointer, standing in for the real file": rb"version https://git-lfs",
 }

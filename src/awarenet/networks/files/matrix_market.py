@@ -13,7 +13,7 @@ from awarenet.support.errors import AwarenetError
 from awarenet.support.text import line_at, naming
 
 _DATA_LINE = re.compile(rb"^[ \t]*+[^%#\n].*", re.M)
-_NO_NUMBER = re.compile(rb"(?<!\S)(?![+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?\d++)?+(?!\S))\S+")
+_NO_NUMBER = re.compile(rb"(?<!\S)(?![+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?\d++)?(?!\S))\S+")
 _HIDDEN_SIZE = re.compile(rb"^%+[ \t]*(\d+[ \t]+\d+[ \t]+(\d{1,30}))[ \t]*$", re.M)
 
 

@@ -17,7 +17,7 @@ MAX_LINE_BYTES = 4 << 20
 SPACES = " "  # As a separator, any run of spaces and tabs.
 
 _SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", SPACES: "space"}
-_TUPLE = rb'\((?:[^()"\n]++|\([^()"\n]*+\))++\)'
+_TUPLE = rb'\((?>(?:[^()"\n]++|\([^()"\n]*+\))+)\)'
 _HEADED = rb"(?m)^(\w++):(?= |$)"  # a node before its neighbours, as in `1: 2 3`
 _HEAD_ROWS, _SAMPLE_ROWS, _SAMPLE_BYTES = 500, 20_000, 1 << 18
 
