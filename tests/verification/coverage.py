@@ -84,22 +84,11 @@ _SAIS = an.Compartments(
 )
 CASES["susceptibility-alert"] = Case(_SAIS, 1_000, {}, is_ensemble=False, degree=6)
 # The share of outbreaks rises gently in these, over a wide window.
+_AWARE = an.RSIS(beta=0.0435, alpha=0.5)
 _GENTLE = {
     "sir": (an.SIR(beta=0.5), 600, 4, {"estimator": "outbreak"}, 0.06),
-    "ending": (
-        an.RSIS(beta=0.0435, alpha=0.5),
-        300,
-        None,
-        {"parameter": "alpha", "high": 0.5},
-        0.2,
-    ),
-    "returning": (
-        an.RSIS(beta=0.0435, alpha=0.5),
-        300,
-        None,
-        {"parameter": "alpha", "low": 0.5},
-        0.02,
-    ),
+    "ending": (_AWARE, 300, None, {"parameter": "alpha", "high": 0.5}, 0.2),
+    "returning": (_AWARE, 300, None, {"parameter": "alpha", "low": 0.5}, 0.02),
 }
 CASES |= {
     f"outbreak-{name}": Case(model, nodes, {}, False, *details)
