@@ -24,9 +24,10 @@ def test_a_gentle_lopsided_step_is_covered_although_its_fit_is_biased(monkeypatc
     tallies[..., OUTBREAKS] = np.random.default_rng(1).binomial(8, shares[:, None], (300, 6, 20))
 
     def chance_of_so_few():
-        found = [fits.fit("outbreak", values, one, (0.1, 10)) for one in tallies]
-        held = [one.low <= 1 <= one.high for one in found if one.status == "found"]
-        for one in (one for one in found if one.status == "found"):
+        fitted = (fits.fit("outbreak", values, one, (0.1, 10)) for one in tallies)
+        found = [one for one in fitted if one.status == "found"]
+        held = [one.low <= 1 <= one.high for one in found]
+        for one in found:
             error = np.linalg.norm(one.deviations) / one.value
             assert np.log(one.high / one.low) == pytest.approx(2 * stats.t.ppf(0.975, 19) * error)
         return stats.binom.cdf(sum(held), len(held), 0.95)
